@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import xarray as xr
 
-from coldspace.chain.workers import map_tasks
-from coldspace.output import netcdf_draft
+from coldspace.output.netcdf import netcdf_draft
+from coldspace.workers import map_tasks
 from userio.netcdf import LIBRARY_FAULTS
 from userio.progress import Progress, silent
 

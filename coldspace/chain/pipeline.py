@@ -11,12 +11,15 @@ from atmosphere import ForwardModel
 from coldspace.chain.blocks import Runner
 from coldspace.chain.flight import Flight
 from coldspace.chain.results import Results, Simulation
-from coldspace.chain.staging import staged
+from coldspace.chain.resuming import resume_key
 from coldspace.chain.summary import summarise
-from coldspace.output import block_writer, json_text
+from coldspace.output.documents import json_text
+from coldspace.output.netcdf import block_writer
+from coldspace.output.places import staged
 from coldspace.steps.calibrate import calibrate_file
 from coldspace.steps.retrieve import retrieve_in_blocks
 from coldspace.study import Study, load_study
+from coldspace.study.keys import files_in
 from retrieval.chunks import sounding_channels
 from retrieval.window.products import window_channels
 from userio import InputError
@@ -42,8 +45,10 @@ def simulate(
     with _workplace(output, [f"{name}.nc" for name in _SIMULATED], study) as folder:
         _simulate(flight, folder, Runner(workers, scheduler, progress, folder if output else None))
         if output is None:
-            return Simulation(study, **_datasets(folder, _SIMULATED, load=True))
-    return Simulation(study, **_datasets(Path(output), _SIMULATED))
+            with _opened(folder, _SIMULATED, load=True) as datasets:
+                return Simulation(study, **datasets)
+    with _opened(Path(output), _SIMULATED) as datasets:
+        return Simulation(study, **datasets)
 
 
 def run(
@@ -76,10 +81,7 @@ def run(
         calibrate_file(folder / "counts.nc", folder / "radiances.nc", progress=progress)
         told = folder / "truth.nc" if settings.known else None
         retrieve_in_blocks(runner, folder / "radiances.nc", folder / "retrieval.nc", settings=settings, truth=told)
-        with ExitStack() as files:
-            datasets = {name: files.enter_context(open_netcdf(folder / f"{name}.nc")) for name in _DATASETS}
-            if output is None:
-                datasets = {name: dataset.load() for name, dataset in datasets.items()}
+        with _opened(folder, _DATASETS, load=output is None) as datasets:
             results = Results(study, **datasets, summary=summarise(study, **datasets, progress=progress))
             if output is None:
                 return results
@@ -87,7 +89,8 @@ def run(
             progress("Drawing the report", 0, 1)
             write_text(folder / "report.html", results.report())
             progress("Drawing the report", 1, 1)
-    return Results(study, **_datasets(Path(output), _DATASETS), summary=results.summary)
+    with _opened(Path(output), _DATASETS) as datasets:
+        return Results(study, **datasets, summary=results.summary)
 
 
 def _simulate(flight: Flight, folder: Path, runner: Runner) -> None:
@@ -104,14 +107,17 @@ def _simulate(flight: Flight, folder: Path, runner: Runner) -> None:
 
 @contextmanager
 def _workplace(output: str | Path | None, names: list[str], study: Study) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() if output is None else staged(Path(output), names, study) as folder:
-        yield Path(folder)
+    if output is None:
+        with tempfile.TemporaryDirectory() as scratch:
+            yield Path(scratch)
+    else:
+        with staged(Path(output), names, files_in(study), resume_key(study)) as stage:
+            yield stage
 
 
-def _datasets(folder: Path, names: tuple[str, ...], load: bool = False) -> dict[str, xr.Dataset]:
-    datasets = {name: open_netcdf(folder / f"{name}.nc") for name in names}
-    for dataset in datasets.values():
-        if load:
-            dataset.load()
-        dataset.close()  # xarray opens the file again when a value is wanted
-    return datasets
+@contextmanager
+def _opened(folder: Path, names: tuple[str, ...], load: bool = False) -> Iterator[dict[str, xr.Dataset]]:
+    """The datasets outlive the block: if they are not loaded, xarray opens a file again when a value is wanted."""
+    with ExitStack() as files:
+        datasets = {name: files.enter_context(open_netcdf(folder / f"{name}.nc")) for name in names}
+        yield {name: dataset.load() if load else dataset for name, dataset in datasets.items()}

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from coldspace.output.tables import Table, Tabulated
 from coldspace.study import PRESETS, Study, load_study
-from coldspace.tables import Table
 from instrument import Hardware, channel_noise
 from instrument.parts.channels import ChannelSettings
 from retrieval.driver import is_sounder
@@ -24,42 +24,37 @@ _GRID_FORM = "write FROM:TO:STEP or FROM:TO:STEP:WIDTH, rising and in cm⁻¹, s
 
 
 @dataclass(frozen=True)
-class ChannelChoice:
-    """The `study` with the chosen channels, and how each of them lowered the error of the `target`."""
+class ChannelChoice(Tabulated):
+    """The `study` with the chosen channels, and how each of them lowered the error of the target."""
 
     study: Study
-    target: Target
-    candidates: tuple[ChannelSettings, ...]
-    selection: Selection
+    _target: Target
+    _candidates: tuple[ChannelSettings, ...]
+    _selection: Selection
 
     def _records(self) -> list[dict[str, object]]:
         centres = {channel.name: channel.centre for channel in self.study.responses()}
-        names = [str(self.candidates[index].name) for index in self.selection.indices]
+        names = [str(self._candidates[index].name) for index in self._selection.indices]
         return [
-            {"name": name, "centre_cm-1": centres[name], "error": error}
-            for name, error in zip(names, self.selection.errors, strict=True)
+            {"name": name, "centre_cm1": centres[name], "error": error}
+            for name, error in zip(names, self._selection.errors, strict=True)
         ]
 
     def as_dict(self) -> dict[str, object]:
         """Plain data. Each channel's `error` is the target's with that channel and those before it."""
         return {
-            "target": self.target,
-            "first_guess_error": self.selection.first_guess_error,
+            "target": self._target,
+            "first_guess_error": self._selection.first_guess_error,
             "channels": self._records(),
         }
 
-    def table(self) -> Table:
+    def tables(self) -> list[Table]:
         """The chosen channels, the most useful first."""
-        unit = "K" if self.target in ("temperature", "skin") else "ln of mixing ratio"
+        unit = "K" if self._target in ("temperature", "skin") else "ln of mixing ratio"
         rows = [(rank, *record.values()) for rank, record in enumerate(self._records(), 1)]
-        return Table(
-            f"The best {len(rows)} of {len(self.candidates)} candidates for {self.target}",
-            ("Rank", "Channel", "Centre (cm⁻¹)", f"Expected error so far ({unit})"),
-            [(0, "first guess", None, self.selection.first_guess_error), *rows],
-        )
-
-    def _repr_html_(self) -> str:
-        return self.table()._repr_html_()
+        title = f"The best {len(rows)} of {len(self._candidates)} candidates for {self._target}"
+        header = ("Rank", "Channel", "Centre (cm⁻¹)", f"Expected error so far ({unit})")
+        return [Table(title, header, [(0, "first guess", None, self._selection.first_guess_error), *rows])]
 
 
 def choose_channels(

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from coldspace.cells import fixed
+from coldspace.output.cells import fixed
+from coldspace.output.tables import Table, Tabulated
 from coldspace.study import Study, load_study
-from coldspace.tables import Table
 from instrument import channel_noise
 from retrieval.information.content import information_content
 from retrieval.scoring import on_zhao_layers, zhao_score
+from userio.files import write_bytes
 from userio.progress import Progress, silent
 
 # A variable of the dataset, its key in JSON, its heading, and the decimals to which it is shown.
 _BY_CHANNEL = (
-    ("central_wavenumber", "centre_cm-1", "Centre (cm⁻¹)", 1),
+    ("central_wavenumber", "centre_cm1", "Centre (cm⁻¹)", 1),
     ("channel_error", "error_k", "Error (K)", 2),
     ("peak_pressure", "peak_hpa", "Peak (hPa)", 1),
     ("surface_transmittance", "surface_transmittance", "τ to the ground", 2),
@@ -37,7 +38,7 @@ _SHOWN_PRESSURES = np.array([3, 10, 30, 50, 100, 200, 300, 500, 700, 850, 1000])
 
 
 @dataclass(frozen=True)
-class ChannelSheet:
+class ChannelSheet(Tabulated):
     """`content` is the dataset of `retrieval.information_content`."""
 
     title: str
@@ -76,6 +77,12 @@ class ChannelSheet:
         records = _records(self.content, [("channel", "name"), *(each[:2] for each in _BY_CHANNEL)])
         Table(self.title, list(records[0]), [list(record.values()) for record in records]).write_csv(path)
 
+    def write_png(self, path: str | Path) -> None:
+        """Draw the weighting functions, the sensitivity to humidity, the resolution and the errors."""
+        from coldspace.channels.plot import channel_plot
+
+        write_bytes(path, channel_plot(self.content, self.title))
+
     def _totals(self) -> dict[str, Any]:
         content, freedom = self.content, self.content["degrees_of_freedom"]
 
@@ -93,9 +100,6 @@ class ChannelSheet:
             "skin_error_k": content["skin_error"].item(),
             "first_guess_skin_error_k": content["first_guess_skin_error"].item(),
         }
-
-    def _repr_html_(self) -> str:
-        return "".join(table._repr_html_() for table in self.tables())
 
 
 def channel_sheet(

@@ -10,8 +10,8 @@ import numpy as np
 
 from coldspace.design import sections
 from coldspace.design.figure import Figure
+from coldspace.output.tables import Table, Tabulated
 from coldspace.study import Study, load_study
-from coldspace.tables import Table
 from instrument.cavity import CavityShape, cavity_emissivity, cylinder_emissivity
 from instrument.cavity_rays import traced_emissivity
 from instrument.footprint import footprint, ground_distance, zenith_angle
@@ -24,7 +24,7 @@ _FOOTPRINT_ROWS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DesignSheet:
+class DesignSheet(Tabulated):
     """What a design achieves. `sheet["swath_km"]` is a figure's value; a notebook shows all the tables."""
 
     study: Study
@@ -126,7 +126,7 @@ class DesignSheet:
 
     def _repr_html_(self) -> str:
         heading = Table(f"Design sheet: {self.study.title}", ("Verdict",), [(self.verdict,)])
-        return "".join(table._repr_html_() for table in (heading, *self.tables()))
+        return heading._repr_html_() + super()._repr_html_()
 
     @cached_property
     def _radiance_for_a_kelvin(self) -> np.ndarray:

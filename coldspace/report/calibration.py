@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 
 from calibration.flight.series import runs
 from calibration.quality import MEANINGS, Quality
-from coldspace.cells import Rounded
+from coldspace.output.cells import Rounded
+from coldspace.output.tables import Table
 from coldspace.report.figures.maps import Field, world_map
-from coldspace.report.page import BLUE, GREY, ORANGE, RED, embedded, figure_style, render
-from coldspace.tables import Table
+from coldspace.report.page import BLUE, GREY, ORANGE, RED, embedded, figure_style, png, render
 
 _MOST_LINES, _MOST_POSITIONS = 1500, 100
 _MOST_NAMED_CHANNELS = 24
@@ -38,11 +38,12 @@ def calibration_report(summary: dict[str, Any], fit: xr.Dataset, radiances: xr.D
         sample["brightness_temperature"].values[..., mapped],
     )
     with figure_style():
-        images = {"orbit": embedded(_round_the_orbit(fit.isel(thinned)))}
+        figures = {"orbit": _round_the_orbit(fit.isel(thinned))}
         if any(summary["faulty_lines"].values()) or fit["line_quality"].any():
-            images["flags"] = embedded(_faults(fit))
+            figures["flags"] = _faults(fit)
         if "latitude" in sample and "longitude" in sample:
-            images["map"] = embedded(world_map(sample, field))
+            figures["map"] = world_map(sample, field)
+        images = {name: embedded(png(figure)) for name, figure in figures.items()}
     times = radiances["line_time"].values
     return render(
         "calibration.html",

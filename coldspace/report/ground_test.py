@@ -1,9 +1,7 @@
 """The curves, residuals and page of a thermal-vacuum test."""
 
-import base64
 import math
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,8 +11,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from coldspace.report.page import GREY, render
-from coldspace.tables import Table
+from coldspace.output.tables import Table
+from coldspace.report.page import GREY, embedded, render
 
 _MOST_PANELS = 24
 _SAME_CURVE_K = 1.0  # housing temperatures nearer than this belong to one curve
@@ -40,13 +38,10 @@ def ground_test_figures(fitted: xr.Dataset) -> dict[str, Figure]:
 
 
 def ground_test_report(
-    title: str, fitted: xr.Dataset, channels: list[dict[str, Any]], terms: Table, folder: Path
+    title: str, fitted: xr.Dataset, channels: list[dict[str, Any]], terms: Table, plots: dict[str, bytes]
 ) -> str:
-    """The page, with the two plots that `folder` holds inside it."""
-    images = {
-        name: "data:image/png;base64," + base64.b64encode((folder / f"{name}.png").read_bytes()).decode()
-        for name in ("curves", "residuals")
-    }
+    """The page, with the `plots` of `ground_test_figures` inside it."""
+    images = {name: embedded(plot) for name, plot in plots.items()}
     spans = {
         name: (float(fitted[f"{name}_temperature"].min()), float(fitted[f"{name}_temperature"].max()))
         for name in ("target", "housing", "sink")

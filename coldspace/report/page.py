@@ -5,14 +5,12 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import jinja2
 
-from coldspace.cells import cell_text, fixed, numeric_columns
+from coldspace.output.cells import cell_text, fixed, numeric_columns
 from coldspace.version import VERSION
-from userio.files import atomic_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,15 +42,16 @@ def figure_style() -> Iterator[None]:
         yield
 
 
-def embedded(figure: "Figure") -> str:
-    """The figure as an address for an `<img>`."""
-    return "data:image/png;base64," + base64.b64encode(_png(figure)).decode()
+def png(figure: "Figure") -> bytes:
+    """The figure as a PNG image."""
+    image = io.BytesIO()
+    figure.savefig(image, format="png", metadata={"Software": None})
+    return image.getvalue()
 
 
-def write_figure(figure: "Figure", path: str | Path) -> None:
-    """Write the figure as a PNG file, atomically."""
-    with atomic_path(path) as draft:
-        draft.write_bytes(_png(figure))
+def embedded(image: bytes) -> str:
+    """A PNG image as an address for an `<img>`."""
+    return "data:image/png;base64," + base64.b64encode(image).decode()
 
 
 def render(template: str, **values: object) -> str:
@@ -63,12 +62,6 @@ def render(template: str, **values: object) -> str:
 def html_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """One table, for a notebook."""
     return render("table.html", title=title, header=header, rows=list(rows))
-
-
-def _png(figure: "Figure") -> bytes:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", metadata={"Software": None})
-    return image.getvalue()
 
 
 @cache

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 
 from atmosphere import ForwardModel, complete_profiles, standard_atmospheres
 from atmosphere.climatology.grid import to_levels
-from coldspace.cells import Rounded
 from coldspace.chain.summary import sampled_lines
 from coldspace.design.sheet import design_sheet
+from coldspace.output.cells import Rounded
+from coldspace.output.tables import Table
 from coldspace.report.figures import levels, maps, signals
-from coldspace.report.page import embedded, figure_style, render
-from coldspace.tables import Table
+from coldspace.report.page import embedded, figure_style, png, render
 from coldspace.validation.tables import group_table, headline_table, level_table
 from orbit import trajectory
 from radiometry import Channel
@@ -30,7 +30,7 @@ def run_report(results: "Results") -> str:
     """The page, with its figures embedded."""
     summary, study = results.summary, results.study
     with figure_style():
-        figures = {name: embedded(figure) for name, figure in report_figures(results).items()}
+        figures = {name: embedded(png(figure)) for name, figure in report_figures(results).items()}
     return render(
         "run.html",
         study=study,

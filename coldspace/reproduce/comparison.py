@@ -1,9 +1,10 @@
 """A paper's printed figures beside ours."""
 
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
-from coldspace.tables import Table
+from coldspace.output.tables import Table, Tabulated
 
 
 @dataclass(frozen=True)
@@ -18,27 +19,28 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Reproduction:
+class Reproduction(Tabulated):
     """What `coldspace reproduce` shows for one paper. `notes` state what we chose where the paper is silent."""
 
     paper: str
     figures: tuple[Comparison, ...]
-    tables: tuple[Table, ...] = ()
+    _further: tuple[Table, ...] = ()
     notes: tuple[str, ...] = ()
 
-    def as_tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         """The figures, then the further tables."""
         rows = [(item.name, item.printed, item.computed, item.unit, item.note) for item in self.figures]
-        return [Table(self.paper, ("Figure", "Paper", "Ours", "Unit", "Note"), rows), *self.tables]
+        return [Table(self.paper, ("Figure", "Paper", "Ours", "Unit", "Note"), rows), *self._further]
+
+    def write_csv(self, path: str | Path) -> None:
+        """Write the figures, a row for each."""
+        self.tables()[0].write_csv(path)
 
     def as_dict(self) -> dict[str, Any]:
         """The same as plain data."""
         return {
             "paper": self.paper,
             "figures": [asdict(item) for item in self.figures],
-            "tables": [{"title": table.title, "rows": table.records()} for table in self.tables],
+            "tables": [{"title": table.title, "rows": table.records()} for table in self._further],
             "notes": list(self.notes),
         }
-
-    def _repr_html_(self) -> str:
-        return "".join(table._repr_html_() for table in self.as_tables())

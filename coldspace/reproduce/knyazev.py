@@ -9,11 +9,11 @@ import xarray as xr
 from atmosphere import ForwardModel, Profiles
 from atmosphere.aerosol import Aerosol
 from atmosphere.climatology.grid import to_levels
+from coldspace.output.tables import Table
 from coldspace.reproduce.comparison import Comparison, Reproduction
 from coldspace.reproduce.measurement import as_measured
 from coldspace.reproduce.soundings import real_columns, real_soundings, temperature_errors
 from coldspace.study import load_study
-from coldspace.tables import Table
 from radiometry import Channel
 from retrieval.aerosol.correction import pose_views, retrieve_with_aerosol, temperature_through
 from retrieval.aerosol.optical_depth import OpticalDepth, retrieve_optical_depth

@@ -7,11 +7,11 @@ import xarray as xr
 
 from atmosphere import ForwardModel, Profiles
 from atmosphere.climatology import climatology
+from coldspace.output.tables import Table
 from coldspace.reproduce.comparison import Comparison, Reproduction
 from coldspace.reproduce.measurement import as_measured
 from coldspace.reproduce.soundings import real_columns, real_soundings
 from coldspace.study import load_study
-from coldspace.tables import Table
 from instrument import channel_noise
 from radiometry import Channel
 from retrieval import retrieve

@@ -12,11 +12,11 @@ from scipy import constants
 from atmosphere import ForwardModel, Profiles, complete_profiles, standard_atmospheres
 from atmosphere.air import DRY_AIR_MOLAR_MASS
 from atmosphere.profiles.totals import molecules_by_level, total_ozone, total_water_vapour
+from coldspace.output.tables import Table
 from coldspace.reproduce.comparison import Comparison, Reproduction
 from coldspace.reproduce.measurement import as_measured
 from coldspace.reproduce.soundings import real_columns, real_soundings, temperature_errors
 from coldspace.study import load_study
-from coldspace.tables import Table
 from instrument import channel_noise
 from radiometry import Channel
 from retrieval import RetrievalSettings, information_content, retrieve

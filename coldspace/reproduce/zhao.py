@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from atmosphere import ForwardModel
+from coldspace.output.tables import Table
 from coldspace.reproduce.comparison import Comparison, Reproduction
 from coldspace.reproduce.soundings import SKIN_SPREAD, real_columns, real_soundings, temperature_errors
 from coldspace.study import load_study
-from coldspace.tables import Table
 from retrieval import RetrievalSettings
 from retrieval.inputs.soundings import NIGHT, Soundings
 from retrieval.problem import Problem

@@ -1,12 +1,8 @@
 """From a file of counts to a file of radiances."""
 
-import shutil
-import tempfile
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +13,15 @@ from calibration import GroundTest, apply_calibration, fit_calibration, read_lev
 from calibration.characterisation import without_characterisation
 from calibration.ground.characterise import read_characterisation
 from calibration.quality import MEANINGS, Quality
-from coldspace.chain.workers import map_tasks
-from coldspace.output import check_output, write_blocks
+from coldspace.output.netcdf import write_blocks
+from coldspace.output.places import check_output
 from radiometry.storage import channels_from_dataset
 from userio import InputError, InputWarning
-from userio.files import check_writable, write_text
+from userio.files import write_text
 from userio.netcdf import LIBRARY_FAULTS, is_netcdf, open_netcdf
-from userio.packing import first_bytes
 from userio.progress import Progress, silent
 
 _BLOCK_VALUES = 1 << 20
-_PACKED = (".gz", ".bz2", ".xz", ".zip")
 
 
 def calibrate_file(
@@ -64,58 +58,6 @@ def calibrate_file(
             write_text(report, calibration_report(summary, fit, radiances))
         summary["report"] = str(report)
     return summary
-
-
-def calibrate_files(
-    paths: Sequence[str | Path],
-    folder: str | Path,
-    reports: bool = False,
-    characterisation: str | Path | None = None,
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress = silent,
-) -> list[dict[str, Any]]:
-    """Calibrate many files into `folder`, each under its own name, on local `workers` or a dask cluster.
-
-    The cluster must see the same files. If one of them is refused, none is written.
-    """
-    folder, inputs = Path(folder).absolute(), [Path(path).absolute() for path in paths]
-    check_writable(folder, folder=True)
-    names = _output_names(inputs)
-    for path, name in zip(inputs, names, strict=True):
-        first_bytes(path)
-        check_output(folder / name, *inputs)
-    made = [place for place in (folder, *folder.parents) if not place.exists()]
-    folder.mkdir(parents=True, exist_ok=True)
-    stage = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=folder))
-    work = partial(_calibrate_one, reports, characterisation and Path(characterisation).absolute())
-    try:
-        summaries = []
-        for summary in map_tasks(work, zip(inputs, (stage / name for name in names), strict=True), workers, scheduler):
-            summaries.append(summary)
-            progress("Calibrating", len(summaries), len(inputs))
-        for summary in summaries:
-            for key in {"output", "report"} & summary.keys():
-                summary[key] = str(Path(summary[key]).replace(folder / Path(summary[key]).name))
-    finally:
-        shutil.rmtree(stage, ignore_errors=True)
-        with suppress(OSError):  # a folder that now holds results stays
-            for place in made:
-                place.rmdir()
-    return summaries
-
-
-def _calibrate_one(report: bool, characterisation: str | Path | None, task: tuple[Path, Path]) -> dict[str, Any]:
-    path, output = task
-    return calibrate_file(path, output, output.with_suffix(".html") if report else None, characterisation)
-
-
-def _output_names(paths: list[Path]) -> list[str]:
-    """Each input's name with .nc for its packing's suffix, and numbered if another has the same."""
-    stems = [(path.stem if path.suffix in _PACKED else path.name).removesuffix(".nc") for path in paths]
-    uses = Counter(stems)
-    return [f"{stem}-{number}.nc" if uses[stem] > 1 else f"{stem}.nc" for number, stem in enumerate(stems, 1)]
 
 
 def _blocks(path: str | Path, fit: xr.Dataset, counts: xr.Dataset, progress: Progress) -> Iterator[xr.Dataset]:

@@ -17,7 +17,7 @@ from atmosphere.spectra import band_mean
 from atmosphere.transfer.conditions import Conditions
 from atmosphere.transfer.kernel.solver import BY_COLUMN
 from atmosphere.transfer.model import ForwardModel
-from coldspace.steps.forward_file import forward_dataset, remarks
+from coldspace.steps.forward_dataset import forward_dataset, remarks
 from radiometry import Channel
 from radiometry.storage import channel_names
 from userio import InputError, InputWarning, limits

@@ -10,14 +10,15 @@ from calibration import fit_ground_test, read_ground_test
 from calibration.characterisation import FITTED_TERMS
 from calibration.ground.chamber import simulate_ground_test
 from calibration.ground.measurements import COLUMNS
-from coldspace.chain.staging import staged
-from coldspace.output import check_output, write_netcdf
+from coldspace.output.netcdf import write_netcdf
+from coldspace.output.places import staged
+from coldspace.output.tables import Table
 from coldspace.study import Study, load_study
-from coldspace.tables import Table
-from userio.files import write_text
+from coldspace.study.keys import files_in
+from userio.files import write_bytes, write_text
 
 FILES = ("characterisation.nc", "measurements.csv", "curves.png", "residuals.png", "report.html")
-EARTHLY_K = 240.0
+_EARTHLY_K = 240.0
 """Residuals are scored from here up. Below it, noise swamps a short-wave channel's temperature."""
 
 
@@ -44,7 +45,7 @@ def ground_test(
 
 def channel_summaries(fitted: xr.Dataset) -> list[dict[str, Any]]:
     """Each channel's terms and their uncertainties, and the rms residuals without and with them."""
-    earthly = fitted["target_temperature"] >= min(EARTHLY_K, float(fitted["target_temperature"].median()))
+    earthly = fitted["target_temperature"] >= min(_EARTHLY_K, float(fitted["target_temperature"].median()))
     columns = {name: fitted[name] for term in FITTED_TERMS for name in (term, f"{term}_uncertainty")}
     for name in ("two_point_residual", "residual"):
         columns[f"{name}_rms_k"] = (fitted[name].where(earthly) ** 2).mean("step") ** 0.5
@@ -80,18 +81,16 @@ def terms_table(fitted: xr.Dataset) -> Table:
 
 def _write(fitted: xr.Dataset, study: Study, folder: Path, data: str | Path | None) -> None:
     from coldspace.report.ground_test import ground_test_figures, ground_test_report
-    from coldspace.report.page import figure_style, write_figure
+    from coldspace.report.page import figure_style, png
 
-    if folder.is_dir():
-        for name in FILES:
-            check_output(folder / name, data)
-    with staged(folder, FILES, study) as stage, figure_style():
+    with staged(folder, FILES, [data, *files_in(study)]) as stage, figure_style():
         write_netcdf(fitted, stage / "characterisation.nc")
         _measurements_table(fitted).write_csv(stage / "measurements.csv")
-        for name, figure in ground_test_figures(fitted).items():
-            write_figure(figure, stage / f"{name}.png")
+        images = {name: png(figure) for name, figure in ground_test_figures(fitted).items()}
+        for name, image in images.items():
+            write_bytes(stage / f"{name}.png", image)
         title = study.title if data is None else Path(data).name
-        page = ground_test_report(title, fitted, channel_summaries(fitted), terms_table(fitted), stage)
+        page = ground_test_report(title, fitted, channel_summaries(fitted), terms_table(fitted), images)
         write_text(stage / "report.html", page)
 
 

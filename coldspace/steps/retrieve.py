@@ -14,7 +14,8 @@ import xarray as xr
 import retrieval
 from atmosphere import ForwardModel
 from coldspace.chain.blocks import Block, Runner
-from coldspace.output import check_output, write_blocks
+from coldspace.output.netcdf import write_blocks
+from coldspace.output.places import check_output
 from coldspace.study import Study, load_study
 from instrument import channel_noise
 from radiometry import Channel, read_responses

@@ -2,6 +2,7 @@
 
 import typing
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
@@ -68,6 +69,15 @@ def flattened(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
                 yield prefix + key, ", ".join(f"{name} {text}" for name, text in flattened(item))
         else:
             yield prefix + key, str(value)
+
+
+def files_in(content: object) -> list[Path]:
+    """The files that a study, or a part of one, names."""
+    if isinstance(content, BaseModel):
+        content = [value for _, value in content]
+    if isinstance(content, list | tuple):
+        return [path for item in content for path in files_in(item)]
+    return [content] if isinstance(content, Path) else []
 
 
 def _item(items: Any, part: str, key: str) -> Any:

@@ -10,9 +10,9 @@ from pydantic import Field, field_validator
 from atmosphere.aerosol import Aerosol
 from calibration import GroundTest
 from coldspace.design.requirements import Requirements
+from coldspace.output.tables import Table
 from coldspace.study.keys import assign, flattened
 from coldspace.study.validation import validated
-from coldspace.tables import Table
 from instrument import Hardware
 from retrieval.settings import RetrievalSettings
 from userio.settings import InputPath, Settings

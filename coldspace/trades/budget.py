@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from coldspace.cells import fixed
 from coldspace.design.sheet import design_sheet
+from coldspace.output.cells import fixed
+from coldspace.output.tables import Table, Tabulated
 from coldspace.study import Study
-from coldspace.tables import Table
 from coldspace.trades.assessor import Assessor
 from coldspace.trades.radiance_errors import errors_by_flaw
 from instrument.signal.noise import total_noise
@@ -23,7 +23,7 @@ _CHANNELS_IN_A_TABLE = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Budget:
+class Budget(Tabulated):
     """Root-mean-square errors by source, each mapping ending with "total".
 
     A share is a source's part of the sum of the squares. The total is not quite the root of that
@@ -89,9 +89,6 @@ class Budget:
             for source, error in by_source.items()
         ]
         Table("Error budget", ("Quantity", "Source", "Error", "Unit", "Share"), rows).write_csv(path)
-
-    def _repr_html_(self) -> str:
-        return "".join(table._repr_html_() for table in self.tables())
 
     @property
     def _names(self) -> list[str]:

@@ -11,8 +11,8 @@ from scipy.optimize import differential_evolution
 
 from coldspace.design.figure import Figure
 from coldspace.design.sheet import DesignSheet, design_sheet
+from coldspace.output.tables import Table, Tabulated
 from coldspace.study import Study, load_study
-from coldspace.tables import Table
 from coldspace.trades.assessor import Assessment, Assessor
 from coldspace.trades.ranges import Range, read_ranges
 from retrieval.driver import is_sounder
@@ -40,7 +40,7 @@ _Place = tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
+class Optimum(Tabulated):
     """The search's result. If no design passes, `sheet` is of the one that comes closest, and `study` is None."""
 
     sheet: DesignSheet
@@ -94,7 +94,7 @@ class Optimum:
 
     def _repr_html_(self) -> str:
         verdict = Table("", ("Verdict",), [(self.verdict,)])
-        return "".join(table._repr_html_() for table in (verdict, *self.tables()))
+        return verdict._repr_html_() + super()._repr_html_()
 
 
 def optimise(

@@ -10,18 +10,19 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from coldspace.chain.workers import map_tasks
 from coldspace.design.figure import Figure
 from coldspace.design.sheet import design_sheet
-from coldspace.output import write_netcdf
+from coldspace.output.netcdf import write_netcdf
+from coldspace.output.places import staged
+from coldspace.output.tables import Table, Tabulated
 from coldspace.study import Study, load_study
-from coldspace.tables import Table
 from coldspace.trades.assessor import Assessor
 from coldspace.trades.ranges import Axis, read_axes
+from coldspace.workers import map_tasks
 from radiometry.storage import RADIANCE_UNITS, channels_to_dataset
 from retrieval.driver import is_sounder
 from userio import InputError
-from userio.files import check_writable
+from userio.files import check_writable, write_bytes
 from userio.progress import Progress, silent
 
 FILES = ("sweep.csv", "sweep.nc", "noise.png", "error.png")
@@ -62,7 +63,7 @@ class _Point:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep:
+class Sweep(Tabulated):
     """The points of a trade study, of which the last key changes fastest."""
 
     study: Study
@@ -128,19 +129,16 @@ class Sweep:
 
     def write(self, folder: str | Path) -> None:
         """Write sweep.csv, sweep.nc, noise.png and error.png."""
-        from coldspace.report.page import figure_style, write_figure
+        from coldspace.report.page import figure_style, png
         from coldspace.trades.plots import error_plot, noise_plot
 
-        table_file, netcdf_file, *plot_files = (Path(folder) / name for name in FILES)
         dataset = self.dataset()
-        write_netcdf(dataset, netcdf_file)
-        self._full_table().write_csv(table_file)
-        with figure_style():
+        with staged(Path(folder), FILES) as stage, figure_style():
+            table_file, netcdf_file, *plot_files = (stage / name for name in FILES)
+            write_netcdf(dataset, netcdf_file)
+            self._full_table().write_csv(table_file)
             for plot, path in zip((noise_plot, error_plot), plot_files, strict=True):
-                write_figure(plot(dataset, self._axes), path)
-
-    def _repr_html_(self) -> str:
-        return "".join(table._repr_html_() for table in self.tables())
+                write_bytes(path, png(plot(dataset, self._axes)))
 
     def _places(self) -> Iterable[tuple[tuple[Any, ...], _Point]]:
         return zip(itertools.product(*(axis.values.tolist() for axis in self._axes)), self._points, strict=True)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from coldspace.tables import Table
+from coldspace.output.tables import Table, Tabulated
 from coldspace.validation.errors import answered, errors_of, groups_of
 from coldspace.validation.pairing import open_truth, paired_blocks
 from coldspace.validation.tables import QUANTITIES, group_table, headline_table, level_table
@@ -21,7 +21,7 @@ _BY_LEVEL = ("temperature", "log_humidity")
 
 
 @dataclass(frozen=True)
-class Validation:
+class Validation(Tabulated):
     """Scores such as `temperature_rms_k` (Zhao's score), each with its `first_guess_` twin on the same cases."""
 
     overall: Scores
@@ -43,18 +43,14 @@ class Validation:
         scores = self.as_dict()
         return [table for table in (headline_table(scores), group_table(scores), level_table(scores)) if table.rows]
 
-    def flat_table(self) -> Table:
-        """Every score, with a row for the whole, for each group and for each level."""
+    def write_csv(self, path: str | Path) -> None:
+        """Write every score, with a row for the whole, for each group and for each level."""
         rows = [("all", "all", self.overall)]
         rows += [(kind, name, scores) for kind, groups in self.groups.items() for name, scores in groups.items()]
         rows += [("level", f"{scores['pressure_hpa']:.1f} hPa", scores) for scores in self.levels]
         keys = [key for key in self.overall if key != "method"]
-        return Table(
-            "Errors", ("kind", "group", *keys), [(kind, name, *map(scores.get, keys)) for kind, name, scores in rows]
-        )
-
-    def _repr_html_(self) -> str:
-        return "".join(table._repr_html_() for table in self.tables())
+        cells = [(kind, name, *map(scores.get, keys)) for kind, name, scores in rows]
+        Table("Errors", ("kind", "group", *keys), cells).write_csv(path)
 
 
 def validate(

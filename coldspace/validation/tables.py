@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from coldspace.cells import Rounded
-from coldspace.tables import Table
+from coldspace.output.cells import Rounded
+from coldspace.output.tables import Table
 
 Scores = Mapping[str, Any]
 

@@ -10,9 +10,10 @@ from compliance_checker.suite import CheckSuite
 from pyresample import create_area_def
 from satpy import Scene
 
+from coldspace import export_csv, export_satpy
 from coldspace.cli.main import main
-from coldspace.output import write_netcdf
-from coldspace.steps import export
+from coldspace.export import pixels
+from coldspace.output.netcdf import write_netcdf
 
 pytestmark = pytest.mark.filterwarnings("ignore:The ioos_sos checker is deprecated")
 
@@ -71,11 +72,11 @@ def test_real_radiances_and_their_export_follow_cf(shared_data, tmp_path):
     assert cf_faults(tmp_path / "all.nc") == []
     # The checker's time grows steeply with the number of variables, and each channel adds several.
     write_netcdf(xr.load_dataset(tmp_path / "all.nc").sel(channel=["4"]), tmp_path / "one.nc")
-    assert cf_faults(export.export_satpy(tmp_path / "one.nc", tmp_path)) == []
+    assert cf_faults(export_satpy(tmp_path / "one.nc", tmp_path)) == []
 
 
 def test_satpy_loads_channels_by_name_and_wavelength_and_maps_them(results, tmp_path, cli, monkeypatch):
-    monkeypatch.setattr(export, "_BLOCK_VALUES", 5_000)
+    monkeypatch.setattr(pixels, "_BLOCK_VALUES", 5_000)
     ours = xr.load_dataset(results / "radiances.nc").sel(channel=["5", "18", "20"])
     write_netcdf(ours, tmp_path / "radiances.nc")
     written = json.loads(cli("export", tmp_path / "radiances.nc", "-o", tmp_path, "--json").out)["output"]
@@ -97,7 +98,7 @@ def test_satpy_loads_channels_by_name_and_wavelength_and_maps_them(results, tmp_
 
 def test_satpy_loads_retrievals(results, tmp_path):
     ours = xr.load_dataset(results / "retrieval.nc")
-    scene = Scene(filenames=[str(export.export_satpy(results / "retrieval.nc", tmp_path))], reader="satpy_cf_nc")
+    scene = Scene(filenames=[str(export_satpy(results / "retrieval.nc", tmp_path))], reader="satpy_cf_nc")
     scene.load(["temperature", "skin_temperature"])
     np.testing.assert_array_equal(scene["temperature"].transpose("y", "x", "level"), ours.temperature)
     np.testing.assert_array_equal(scene["skin_temperature"].attrs["area"].lats, ours.latitude)
@@ -111,9 +112,9 @@ def test_satpy_loads_retrievals(results, tmp_path):
     ],
 )
 def test_csv_has_a_row_for_each_pixel(results, tmp_path, monkeypatch, name, column, pick):
-    monkeypatch.setattr(export, "_BLOCK_VALUES", 20_000)
+    monkeypatch.setattr(pixels, "_BLOCK_VALUES", 20_000)
     ours = xr.load_dataset(results / name)
-    with export.export_csv(results / name, tmp_path / "table.csv").open(encoding="utf-8") as file:
+    with export_csv(results / name, tmp_path / "table.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     np.testing.assert_allclose([float(row[column] or "nan") for row in rows], pick(ours).values.ravel(), rtol=1e-6)
     assert float(rows[-1]["latitude (degrees_north)"]) == pytest.approx(float(ours.latitude[-1, -1]))

@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from coldspace.output import check_output, json_text, write_blocks
+from coldspace.output.documents import json_text
+from coldspace.output.netcdf import write_blocks
+from coldspace.output.places import check_output
 from userio import InputError
 
 

@@ -1,5 +1,7 @@
 import csv
 import io
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from userio import InputError, InputWarning, limits
-from userio.tables import csv_text, parse_numbers, parse_table
+from userio.tables import parse_numbers, parse_table, write_csv
 
 NAMES = {"pressure": ["p"], "temperature": ["temp"], "dew_point": [], "time": [], "name": []}
 REQUIRED = ["pressure", "temperature"]
@@ -133,6 +135,12 @@ def test_limits_on_rows_and_lines():
         table("p,temp\n" + "1,2\n" * limits.TABLE_ROWS.most)
     with pytest.raises(InputError, match="too many characters"):
         table("p,temp\n" + "1" * 200_000)
+
+
+def csv_text(header, rows):
+    with tempfile.TemporaryDirectory() as folder:
+        write_csv(Path(folder, "table.csv"), header, rows)
+        return Path(folder, "table.csv").read_bytes().decode()
 
 
 @given(st.sampled_from("=+-@"), st.text('abc1(),;"<>!|', max_size=8), st.floats(-1e6, -1e4))

@@ -2,6 +2,6 @@
 
 from userio.tables.columns import Column
 from userio.tables.reading import header_names, parse_numbers, parse_table, read_table
-from userio.tables.writing import csv_text, write_csv
+from userio.tables.writing import write_csv
 
-__all__ = ["Column", "csv_text", "header_names", "parse_numbers", "parse_table", "read_table", "write_csv"]
+__all__ = ["Column", "header_names", "parse_numbers", "parse_table", "read_table", "write_csv"]

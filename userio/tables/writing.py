@@ -1,11 +1,9 @@
 """CSV that a spreadsheet shows as it is and never runs."""
 
 import csv
-import io
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import TextIO
 
 import numpy as np
 
@@ -14,24 +12,13 @@ from userio.files import atomic_path
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    """A table as CSV. Numbers stay numbers, and NaN, NaT and None are empty cells.
+def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    """Write a table atomically, a row at a time. Numbers stay numbers, and NaN, NaT and None are empty cells.
 
     Text that a spreadsheet would take for a formula gets an apostrophe in front, which our reader takes off.
     """
-    stream = io.StringIO()
-    _write(stream, header, rows)
-    return stream.getvalue()
-
-
-def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
-    """Write what `csv_text` gives, atomically and a row at a time."""
     with atomic_path(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as stream:
-        _write(stream, header, rows)
-
-
-def _write(stream: TextIO, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
-    csv.writer(stream, lineterminator="\n").writerows(map(_cell, row) for row in chain([header], rows))
+        csv.writer(stream, lineterminator="\n").writerows(map(_cell, row) for row in chain([header], rows))
 
 
 def _cell(value: object) -> str:

@@ -23,7 +23,7 @@ def build(
     from atmosphere.spectroscopy.building.build import build_library
     from atmosphere.spectroscopy.library import FULL_SPAN
     from atmosphere.spectroscopy.line_lists import input_files, read_line_lists
-    from coldspace.output import check_output
+    from coldspace.output.places import check_output
 
     check_output(output, *input_files(folder))
     line_lists = read_line_lists(folder)

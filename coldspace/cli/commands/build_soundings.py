@@ -20,7 +20,7 @@ def build_soundings(
     as_json: JsonOption = False,
 ) -> None:
     """Select the radiosondes that `reproduce` works on (coldspace/reproduce/data/soundings.nc)."""
-    from coldspace.output import write_netcdf
+    from coldspace.output.netcdf import write_netcdf
     from coldspace.reproduce.soundings import select_soundings
 
     soundings = select_soundings(folder)

@@ -37,7 +37,8 @@ def calibrate(
     as_json: JsonOption = False,
 ) -> None:
     """Counts to radiances and brightness temperatures, with flags and uncertainties."""
-    from coldspace.steps.calibrate import calibrate_file, calibrate_files
+    from coldspace.steps.calibrate import calibrate_file
+    from coldspace.steps.calibrate_many import calibrate_files
 
     pages = [file for file in files if report and file.suffix.lower() == ".html"]
     files = [file for file in files if file not in pages]

@@ -17,7 +17,7 @@ def channels(
     study: StudyArgument = "sounder",
     best: Annotated[
         int | None,
-        typer.Option("--best", "--select", metavar="N", help="Choose the best N candidates, and show those."),
+        typer.Option("--best", metavar="N", help="Choose the best N candidates, and show those."),
     ] = None,
     candidates: Annotated[
         str | None,
@@ -47,7 +47,7 @@ def channels(
     from atmosphere import read_profiles
     from coldspace.channels.choice import choose_channels
     from coldspace.channels.sheet import channel_sheet
-    from coldspace.output import check_output
+    from coldspace.output.places import check_output
     from coldspace.study import load_study
     from retrieval.information.selection import Target
     from userio.files import write_text
@@ -74,10 +74,8 @@ def channels(
     if csv:
         sheet.write_csv(csv)
     if figure:
-        from coldspace.channels.figure import write_channel_figure
-
-        write_channel_figure(sheet, figure)
+        sheet.write_png(figure)
     if as_json:
         print_json(sheet.as_dict() | ({"selection": choice.as_dict()} if choice else {}))
         return
-    print_tables(([choice.table()] if choice else []) + sheet.tables())
+    print_tables((choice.tables() if choice else []) + sheet.tables())

@@ -14,7 +14,7 @@ def design(
 ) -> None:
     """Show the design sheet: each figure with its requirement, its margin, and pass or fail."""
     from coldspace.design.sheet import design_sheet
-    from coldspace.output import check_output
+    from coldspace.output.places import check_output
     from coldspace.study import load_study
 
     sheet = design_sheet(load_study(study, changes))

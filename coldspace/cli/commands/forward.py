@@ -56,13 +56,14 @@ def forward_command(
         bool, typer.Option("--jacobians", help="Add the derivatives, on the profiles' levels.")
     ] = False,
     noise: Annotated[bool, typer.Option("--noise", help="Add the instrument's noise, from the study's seed.")] = False,
-    overrides: SetOption = None,
+    changes: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Compute the radiances of profiles. `retrieve` takes the result."""
     from atmosphere import read_profiles
     from atmosphere.aerosol import Aerosol
-    from coldspace.output import check_output, write_netcdf
+    from coldspace.output.netcdf import write_netcdf
+    from coldspace.output.places import check_output
     from coldspace.steps.forward import forward
     from coldspace.study import load_study
     from instrument import channel_noise
@@ -72,7 +73,7 @@ def forward_command(
     for name, number in (numbers | {"aerosol": aerosol}).items():
         if number is not None and math.isnan(number):
             raise InputError("nan is not a number; give one, or leave the option out", f"--{name}")
-    study = load_study(instrument or "sounder", overrides)
+    study = load_study(instrument or "sounder", changes)
     if response is not None:
         study = study.changed({"response": str(response.absolute())})
     knows_noise = noise or instrument is not None or response is None
@@ -117,12 +118,12 @@ def _emissivity(text: str | None) -> "float | Spectrum | None":
 
 
 def _show(result: "xr.Dataset", output: Path, as_json: bool) -> None:
-    from coldspace.steps.forward_file import remarks
+    from coldspace.steps.forward_dataset import remarks
 
     temperature, over = result["brightness_temperature"], ("profile", "view")
     columns = {
         ("name", "Channel"): result["channel"],
-        ("centre_cm-1", "Centre (cm⁻¹)"): result["central_wavenumber"].round(2),
+        ("centre_cm1", "Centre (cm⁻¹)"): result["central_wavenumber"].round(2),
         ("mean_k", "Mean (K)"): temperature.mean(over).round(2),
         ("least_k", "Least (K)"): temperature.min(over).round(2),
         ("most_k", "Most (K)"): temperature.max(over).round(2),

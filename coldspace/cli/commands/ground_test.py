@@ -19,19 +19,18 @@ def ground_test_command(
         Path | None,
         typer.Option(
             "--data",
-            "--csv",
             metavar="FILE",
             help="Fit your own test: a CSV with the columns of the measurements.csv that this command writes.",
         ),
     ] = None,
-    overrides: SetOption = None,
+    changes: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """The thermal-vacuum calibration: curves, residuals and the fitted characterisation."""
     from coldspace.steps.ground_test import FILES, channel_summaries, ground_test, terms_table
     from coldspace.study import load_study
 
-    fitted = ground_test(load_study(study, overrides), output, data)
+    fitted = ground_test(load_study(study, changes), output, data)
     if as_json:
         print_json({"files": [output / name for name in FILES], "channels": channel_summaries(fitted)})
         return

@@ -17,16 +17,18 @@ def reproduce(
     as_json: JsonOption = False,
 ) -> None:
     """Show a source paper's figures beside ours."""
+    from coldspace.output.places import check_output
     from coldspace.reproduce import reproduce_paper
 
+    if csv:
+        check_output(csv)
     with progress_bars() as progress:
         reproduction = reproduce_paper(paper, progress)
-    tables = reproduction.as_tables()
     if csv:
-        tables[0].write_csv(csv)
+        reproduction.write_csv(csv)
     if as_json:
         print_json(reproduction.as_dict())
         return
-    print_tables(tables)
+    print_tables(reproduction.tables())
     for note in reproduction.notes:
         print(note)

@@ -49,7 +49,7 @@ def retrieve(
         bool, typer.Option("--bias-correction", help="Subtract each channel's typical residual first.")
     ] = False,
     truth: Annotated[Path | None, _option("--truth", "FILE", "Supplies what retrieval.known names.")] = None,
-    overrides: SetOption = None,
+    changes: SetOption = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
@@ -59,9 +59,9 @@ def retrieve(
     from coldspace.study import load_study
 
     chosen = {"method": method, "first_guess": first_guess and str(first_guess), "bias_correction": bias_correction}
-    study = load_study(instrument or "sounder", overrides)
+    study = load_study(instrument or "sounder", changes)
     study = study.changed({f"retrieval.{key}": value for key, value in chosen.items() if value})
-    described = instrument or any(not each.strip().startswith("retrieval.") for each in overrides or ())
+    described = instrument or any(not each.strip().startswith("retrieval.") for each in changes or ())
     with progress_bars() as progress:
         summary = retrieve_file(
             file,

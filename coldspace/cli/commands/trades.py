@@ -24,7 +24,7 @@ def budget(
     study: StudyArgument = "sounder", changes: SetOption = None, csv: CsvOption = None, as_json: JsonOption = False
 ) -> None:
     """Show each source's share of the radiance error and of the retrieved error."""
-    from coldspace.output import check_output
+    from coldspace.output.places import check_output
     from coldspace.study import load_study
     from coldspace.trades.budget import error_budget
 
@@ -91,7 +91,7 @@ def optimise(
     as_json: JsonOption = False,
 ) -> None:
     """Find the best design within bounds and requirements, or name the requirement that binds."""
-    from coldspace.output import check_output
+    from coldspace.output.places import check_output
     from coldspace.study import load_study
     from coldspace.trades import optimise as trades
 

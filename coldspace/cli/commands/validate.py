@@ -19,7 +19,7 @@ def validate(
     as_json: JsonOption = False,
 ) -> None:
     """Score a retrieval by level, surface and latitude, beside its first guess."""
-    from coldspace.output import check_output
+    from coldspace.output.places import check_output
     from coldspace.validation import validate
 
     if csv:
@@ -27,7 +27,7 @@ def validate(
     with progress_bars() as progress:
         validation = validate(retrieval, truth, progress)
     if csv:
-        validation.flat_table().write_csv(csv)
+        validation.write_csv(csv)
     if as_json:
         print_json(validation.as_dict())
         return

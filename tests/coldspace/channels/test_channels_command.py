@@ -51,7 +51,7 @@ def test_a_row_of_triangles():
 def test_candidates_have_the_noise_of_the_instrument_to_be():
     study = load_study("zhao-17")
     choice = choose_channels(study, 4)
-    assumed = _noise(study, choice.candidates, 4)[np.sort(choice.selection.indices)]
+    assumed = _noise(study, choice._candidates, 4)[np.sort(choice._selection.indices)]
     assert assumed == pytest.approx(channel_noise(choice.study), rel=0.05)
 
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from coldspace.design.sheet import design_sheet
-from coldspace.output import json_text
+from coldspace.output.documents import json_text
 from coldspace.reproduce.gong import reproduce
 from coldspace.study import PRESETS, load_study
 from instrument import Hardware, channel_noise

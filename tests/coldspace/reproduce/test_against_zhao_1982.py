@@ -25,7 +25,7 @@ def test_his_findings_hold(reproduction):
 
 def test_optimal_estimation_betters_his_method_in_every_case(reproduction):
     his = {figure.name: figure.computed for figure in reproduction.figures}
-    rows = [row for row in reproduction.tables[0].records() if row["Figure"].endswith(": T")]
+    rows = [row for row in reproduction.tables()[1].records() if row["Figure"].endswith(": T")]
     assert len(rows) == 14
     assert all(row["Gases known"] < his[row["Figure"]] < row["First guess"] for row in rows)
 

@@ -12,7 +12,7 @@ import xarray as xr
 
 import coldspace
 from coldspace.chain import flight
-from coldspace.chain.workers import map_tasks
+from coldspace.workers import map_tasks
 from userio import InputError, InputWarning
 
 STUDY = coldspace.load_study("sounder", {"observation.orbits": 0.012})

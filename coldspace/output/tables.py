@@ -1,10 +1,10 @@
 """A table of results, which the terminal, a page, a notebook and a CSV file all show."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-
-from userio.files import write_text
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,26 @@ class Table:
 
     def write_csv(self, path: str | Path) -> None:
         """Write the table atomically. Text stays text in a spreadsheet."""
-        from userio.tables import csv_text
+        from userio.tables import write_csv
 
-        write_text(path, csv_text(self.header, self.rows))
+        write_csv(path, self.header, self.rows)
 
     def _repr_html_(self) -> str:
         from coldspace.report.page import html_table
 
         return html_table(self.title, self.header, self.rows)
+
+
+class Tabulated(ABC):
+    """A result that a command prints as tables or as JSON, and a notebook shows as those tables."""
+
+    @abstractmethod
+    def tables(self) -> list[Table]:
+        """As people read it."""
+
+    @abstractmethod
+    def as_dict(self) -> dict[str, Any]:
+        """As plain data."""
+
+    def _repr_html_(self) -> str:
+        return "".join(table._repr_html_() for table in self.tables())

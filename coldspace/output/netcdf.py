@@ -1,8 +1,7 @@
-"""Writing results: netCDF files, whole or block by block, and JSON."""
+"""Writing netCDF files, whole or block by block."""
 
-import json
 import math
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,25 +12,13 @@ import xarray as xr
 from xarray.conventions import encode_cf_variable
 
 from coldspace.version import VERSION
-from userio import InputError
-from userio.files import atomic_path, check_writable
+from userio.files import atomic_path
 from userio.netcdf import FORMAT_VERSION
 
 # One unit for every file and block, so that blocks can be appended as they come.
 _TIME_ENCODING = {"units": "seconds since 1970-01-01", "calendar": "proleptic_gregorian", "dtype": "float64"}
 _KEPT_ENCODING = ("_FillValue", "dtype", "scale_factor", "add_offset")
 _CHUNK_BYTES = 1 << 18
-
-
-def stamped(dataset: xr.Dataset) -> xr.Dataset:
-    """The dataset with the attributes that all our files carry."""
-    return dataset.assign_attrs(
-        Conventions="CF-1.11",
-        title=dataset.attrs.get("title", "Coldspace result"),
-        history=f"Written by Coldspace {VERSION}",
-        coldspace_format=np.int32(FORMAT_VERSION),
-        coldspace_version=VERSION,
-    )
 
 
 def write_netcdf(dataset: xr.Dataset, path: str | Path) -> None:
@@ -54,7 +41,7 @@ def block_writer(path: str | Path, dimension: str | None = "scanline") -> Iterat
         def append(block: xr.Dataset) -> None:
             if dimension is None or not draft.exists():
                 growing = [dimension] if dimension else []
-                _encoded(stamped(block), dimension).to_netcdf(draft, engine="netcdf4", unlimited_dims=growing)
+                _encoded(_stamped(block), dimension).to_netcdf(draft, engine="netcdf4", unlimited_dims=growing)
             else:
                 # Closing the file after each block keeps the library's buffers from growing with it.
                 with netCDF4.Dataset(draft, "a") as file:
@@ -76,28 +63,15 @@ def netcdf_draft(path: str | Path) -> Iterator[Path]:
             raise OSError(f"{error}; is the disk full?") from error
 
 
-def check_output(path: str | Path, *inputs: str | Path | None) -> None:
-    """Refuse, before the work starts, an output file that cannot be written or that is one of the inputs."""
-    check_writable(path)
-    if Path(path).exists() and any(given and Path(given).exists() and Path(path).samefile(given) for given in inputs):
-        raise InputError("is also an input, which would be lost; choose another name for the output", path)
-
-
-def json_text(document: object) -> str:
-    """Strict JSON, in which a number that cannot be had is null."""
-    return json.dumps(_plain(document), indent=2, allow_nan=False)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return str(value) if isinstance(value, Path) else value
+def _stamped(dataset: xr.Dataset) -> xr.Dataset:
+    """The dataset with the attributes that all our files carry."""
+    return dataset.assign_attrs(
+        Conventions="CF-1.11",
+        title=dataset.attrs.get("title", "Coldspace result"),
+        history=f"Written by Coldspace {VERSION}",
+        coldspace_format=np.int32(FORMAT_VERSION),
+        coldspace_version=VERSION,
+    )
 
 
 def _encoded(dataset: xr.Dataset, dimension: str | None) -> xr.Dataset:

@@ -1,21 +1,18 @@
 """The picture of a channel sheet."""
 
-from pathlib import Path
-
 import numpy as np
+import xarray as xr
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from coldspace.channels.sheet import ChannelSheet
 from coldspace.report.figures.levels import pressure_axis
-from coldspace.report.page import BLUE, GREY, figure_style, write_figure
+from coldspace.report.page import BLUE, GREY, figure_style, png
 
 _MOST_NAMED = 24
 
 
-def write_channel_figure(sheet: ChannelSheet, path: str | Path) -> None:
-    """A PNG file of the weighting functions, the sensitivity to humidity, the resolution and the errors."""
-    content = sheet.content
+def channel_plot(content: xr.Dataset, title: str) -> bytes:
+    """A PNG image of the weighting functions, the sensitivity to humidity, the resolution and the errors."""
     pressure, count = content["pressure"].values, content.sizes["channel"]
     with figure_style():
         figure = Figure(figsize=(13, 6))
@@ -42,5 +39,5 @@ def write_channel_figure(sheet: ChannelSheet, path: str | Path) -> None:
         humidity.set(ylim=(pressure[-1], 100), ylabel="Pressure (hPa)")
         if count <= _MOST_NAMED:
             figure.legend(handles=weighting.get_lines(), loc="outside right center", fontsize=8)
-        figure.suptitle(f"The channels of {sheet.title}")
-        write_figure(figure, path)
+        figure.suptitle(f"The channels of {title}")
+        return png(figure)
