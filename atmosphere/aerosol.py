@@ -6,17 +6,14 @@ import astropy.units as u
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
-from scipy import constants
 
-from atmosphere.air import DRY_AIR_MOLAR_MASS
 from atmosphere.profiles import Profiles
+from atmosphere.profiles.heights import heights_above_ground
 from radiometry import Channel
 from userio.settings import Settings, quantity
 
 REFERENCE_WAVENUMBER = 1e4 / 11
 """cm⁻¹. Optical depths are stated at 11 µm."""
-
-_SCALE_HEIGHT_PER_KELVIN = constants.R / (DRY_AIR_MOLAR_MASS * constants.g) / 1000  # km/K
 
 
 def knyazev_optical_depth(
@@ -37,13 +34,6 @@ def knyazev_optical_depth(
 def spectral_scale(channels: Sequence[Channel], exponent: float) -> np.ndarray:
     """Knyazev's α: each channel's optical depth over that at 11 µm, as a power of the wavelength."""
     return (REFERENCE_WAVENUMBER / np.array([channel.centre for channel in channels])) ** exponent
-
-
-def heights_above_ground(profiles: Profiles) -> np.ndarray:
-    """The height of each level in km, by the hypsometric equation."""
-    layer_temperature = (profiles.temperature[:, 1:] + profiles.temperature[:, :-1]) / 2
-    thickness = _SCALE_HEIGHT_PER_KELVIN * layer_temperature * np.diff(np.log(profiles.pressure), axis=1)
-    return np.pad(np.cumsum(thickness[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
 
 
 class Aerosol(Settings):

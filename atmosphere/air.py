@@ -1,4 +1,4 @@
-"""How much air a layer holds, and how long a slant path through it is."""
+"""The constants of air, how much of it a layer holds, and how long a slant path through it is."""
 
 from typing import Any
 
@@ -11,6 +11,10 @@ Numbers = Any
 
 DRY_AIR_MOLAR_MASS = 28.9647e-3  # kg/mol
 WATER_MOLAR_MASS = 18.01528e-3  # kg/mol
+DRY_AIR_GAS_CONSTANT = 287.05  # J/(kg K), of the US Standard Atmosphere (1976)
+STANDARD_PRESSURE = constants.atm / 100  # hPa
+LOSCHMIDT = 1e-6 * constants.value("Loschmidt constant (273.15 K, 101.325 kPa)")  # molecules per cm³
+TROPOPAUSE_LAPSE_RATE = 2.0  # K/km, by the WMO's definition
 SCALE_HEIGHT = 7.0  # km
 MEAN_EARTH_RADIUS = 6371.0  # km
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from radiometry import Channel
 from radiometry.storage import channels_to_dataset
+from userio.cf import attributes, described
 
 FILL_VALUE = -32768
 """A view that was not taken, or a count that was lost. It fits 16-bit and 32-bit counts alike."""
@@ -47,11 +48,8 @@ def counts_dataset(
     def counts(dimensions: tuple[str, ...], values: np.ndarray, long_name: str, ranged: bool = True) -> xr.Variable:
         integer = values.dtype.type
         limits = {"valid_min": integer(lowest), "valid_max": integer(highest)} if ranged else {}
-        attributes = {"units": "1", "long_name": long_name, "_FillValue": integer(FILL_VALUE), **limits}
-        return xr.Variable(("scanline", *dimensions), values, attributes)
-
-    def described(dimensions: tuple[str, ...], values: ArrayLike, units: str, long_name: str) -> xr.Variable:
-        return xr.Variable(dimensions, np.asarray(values), {"units": units, "long_name": long_name})
+        labels = attributes("1", long_name) | {"_FillValue": integer(FILL_VALUE), **limits}
+        return xr.Variable(("scanline", *dimensions), values, labels)
 
     view = ("sample", "channel")
     variables = {

@@ -6,13 +6,13 @@ import xarray as xr
 from instrument.counts import FILL_VALUE
 from instrument.faults import Fault
 from instrument.hardware import Hardware
-from instrument.signal.radiometer import band_radiances, build_radiometer
+from instrument.signal.radiometer import build_radiometer
 from instrument.signal.views import analogue_counts
-from instrument.simulator import orbit_exposure
+from instrument.simulator import TYPICAL_EARTH_K, orbit_exposure
+from radiometry.multichannel import band_radiances
 from userio.errors import InputError, suggestion
 
 _VIEWS = ("earth_counts", "space_counts", "blackbody_counts")
-_TYPICAL_EARTH_K = 255.0
 
 
 def inject_faults(counts: xr.Dataset, hardware: Hardware) -> xr.Dataset:
@@ -20,8 +20,8 @@ def inject_faults(counts: xr.Dataset, hardware: Hardware) -> xr.Dataset:
 
     A line's fate depends only on its number, so blocks of lines can be treated apart.
     """
-    for index, fault in enumerate(hardware.faults):
-        channels = _chosen_channels(fault, counts, f"faults[{index}]")
+    for number, fault in enumerate(hardware.faults, 1):
+        channels = _chosen_channels(fault, counts, f"faults[{number}]")
         rows = np.flatnonzero(fault.touches(counts["scanline"].values))
         if not rows.size:
             continue
@@ -112,7 +112,7 @@ def _usual_levels(hardware: Hardware) -> tuple[np.ndarray, np.ndarray]:
     """Each channel's counts of space, and the blackbody's above them, without noise."""
     radiometer = build_radiometer(hardware)
     turn, positions = radiometer.pattern.turn, len(radiometer.pattern.scan_angles_deg)
-    earth = np.tile(band_radiances(radiometer.channels, _TYPICAL_EARTH_K), (1, positions, 1))
+    earth = np.tile(band_radiances(radiometer.channels, TYPICAL_EARTH_K), (1, positions, 1))
     cells = analogue_counts(radiometer, orbit_exposure(radiometer, earth, np.zeros(1)))[0]
     zero = cells[:, turn.space].mean(axis=1)
     return zero, cells[:, turn.blackbody].mean(axis=1) - zero

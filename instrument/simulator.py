@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 
 from instrument.counts import FILL_VALUE, counts_dataset
 from instrument.hardware import Hardware
-from instrument.signal.radiometer import Radiometer, band_radiances, build_radiometer
+from instrument.signal.radiometer import Radiometer, build_radiometer
 from instrument.signal.sampled import sampled_response
 from instrument.signal.views import Exposure, analogue_counts, digitised
+from radiometry.multichannel import band_radiances
 from userio import InputError
 
+TYPICAL_EARTH_K = 255.0
 _THERMOMETER_POLYNOMIAL = (50.0, 0.01)  # K, and K for each count
 # How far each lags the node, in degrees of the orbit. They differ, so that no one of them predicts another.
 _HOUSING_LAG, _BLACKBODY_LAG, _GAIN_LAG = 40.0, 70.0, 150.0
@@ -129,7 +131,7 @@ def _without_gaps(radiometer: Radiometer, radiance: np.ndarray) -> np.ndarray:
         return radiance
     count = known.sum(axis=1, keepdims=True)
     mean = np.where(known, radiance, 0).sum(axis=1, keepdims=True) / np.maximum(count, 1)
-    return np.where(known, radiance, np.where(count, mean, band_radiances(radiometer.channels, 255.0)))
+    return np.where(known, radiance, np.where(count, mean, band_radiances(radiometer.channels, TYPICAL_EARTH_K)))
 
 
 def _jittered(radiometer: Radiometer, radiance: np.ndarray, draws: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from radiometry.channel import Channel
 from userio import InputError
+from userio.cf import attributes, described
 
 RADIANCE_UNITS = "mW m-2 sr-1 (cm-1)-1"
 
@@ -20,6 +21,11 @@ def channel_names(channels: Sequence[Channel]) -> list[str]:
     return names
 
 
+def channel_coordinate(names: Sequence[str]) -> xr.Variable:
+    """The coordinate `channel`."""
+    return described("channel", list(names), "1", "channel name")
+
+
 def channels_to_dataset(channels: Sequence[Channel]) -> xr.Dataset:
     """The `channel` coordinate, each channel's centre, and the responses, padded with NaN to one length."""
     wavenumber, response = np.full((2, len(channels), max(len(each.response) for each in channels)), np.nan)
@@ -27,18 +33,14 @@ def channels_to_dataset(channels: Sequence[Channel]) -> xr.Dataset:
         wavenumber[row, : len(channel.response)] = channel.wavenumber
         response[row, : len(channel.response)] = channel.response
     samples = ("channel", "response_sample")
-    centre = {
-        "units": "cm-1",
-        "long_name": "centroid of the spectral response",
-        "standard_name": "sensor_band_central_radiation_wavenumber",
-    }
+    centre = attributes("cm-1", "centroid of the spectral response", "sensor_band_central_radiation_wavenumber")
     return xr.Dataset(
         {
             "central_wavenumber": ("channel", [channel.centre for channel in channels], centre),
-            "response_wavenumber": (samples, wavenumber, {"units": "cm-1", "long_name": "wavenumber of the response"}),
-            "response": (samples, response, {"units": "1", "long_name": "spectral response, linear between samples"}),
+            "response_wavenumber": described(samples, wavenumber, "cm-1", "wavenumber of the response"),
+            "response": described(samples, response, "1", "spectral response, linear between samples"),
         },
-        coords={"channel": ("channel", channel_names(channels), {"units": "1", "long_name": "channel name"})},
+        coords={"channel": channel_coordinate(channel_names(channels))},
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from atmosphere import ForwardModel
 from radiometry import Channel
+from radiometry.multichannel import band_radiances, band_temperatures
 from retrieval.chunks import refusals, solve_in_chunks, sounding_channels
 from retrieval.inputs.soundings import Soundings
 from retrieval.settings import RetrievalSettings
@@ -22,10 +23,10 @@ _FEWEST_CLEAR = 10
 
 def without_bias(soundings: Soundings, channels: Sequence[Channel], bias: np.ndarray) -> Soundings:
     """The soundings, with `bias` (K) taken from each channel's brightness temperature."""
-    radiance = soundings.radiance.copy()
-    for column, channel, kelvins in zip(radiance.T, channels, bias, strict=True):
-        column[:] = np.where(column > 0, channel.radiance(channel.brightness_temperature(column) - kelvins), column)
-    return replace(soundings, radiance=radiance)
+    if np.shape(bias) != (len(channels),):
+        raise InputError(f"give one value in K for each of the {len(channels)} channels", place="bias")
+    corrected = band_radiances(channels, band_temperatures(channels, soundings.radiance) - bias)
+    return replace(soundings, radiance=np.where(soundings.radiance > 0, corrected, soundings.radiance))
 
 
 def median_residual(model: ForwardModel, settings: RetrievalSettings, soundings: Soundings) -> np.ndarray:

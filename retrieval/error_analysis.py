@@ -20,7 +20,7 @@ from radiometry.storage import RADIANCE_UNITS
 from retrieval.inputs.soundings import read_soundings
 from retrieval.prior.first_guess import regridded
 from retrieval.problem import Problem
-from retrieval.scoring import ZHAO_PRESSURES, on_zhao_layers, zhao_score
+from retrieval.scoring import ZHAO_PRESSURES, on_zhao_layers, rms, zhao_score
 from retrieval.settings import RetrievalSettings
 from retrieval.solvers.optimal_estimation import first_pass
 from retrieval.state import EMISSIVITY, SIZE, SKIN, SURFACE, Column, air_quantities, emissivity_basis
@@ -36,8 +36,8 @@ class Error(NamedTuple):
     skin: float
 
 
-def _rms(errors: np.ndarray) -> Error:
-    return Error(zhao_score(errors[:, :-1]), zhao_score(errors[:, -1]))
+def _scored(errors: np.ndarray) -> Error:
+    return Error(zhao_score(errors[:, :-1]), rms(errors[:, -1]))
 
 
 @dataclass(frozen=True)
@@ -53,20 +53,20 @@ class ErrorBudget:
     @property
     def sources(self) -> dict[str, Error]:
         """The size of each, "noise" included. They are not quite independent, so see `total` too."""
-        return {"noise": self.noise} | {name: _rms(errors) for name, errors in self.systematic.items()}
+        return {"noise": self.noise} | {name: _scored(errors) for name, errors in self.systematic.items()}
 
     def of_bias(self, bias: np.ndarray) -> Error:
         """What a `bias` of the radiances, (channel,) or (sounding, channel), does by itself."""
-        return _rms(np.matvec(self.gain, bias))
+        return _scored(np.matvec(self.gain, bias))
 
     def of_noise(self, nedn: np.ndarray) -> Error:
         """What one part of the noise does by itself."""
-        return _rms(np.sqrt(np.matvec(self.gain**2, nedn**2)))
+        return _scored(np.sqrt(np.matvec(self.gain**2, nedn**2)))
 
     def total(self, bias: np.ndarray | None = None) -> Error:
         """All together, with a `bias` of the radiances if there is one."""
         errors = np.sum(list(self.systematic.values()), axis=0) + (0 if bias is None else np.matvec(self.gain, bias))
-        return Error(*np.hypot(_rms(errors), self.noise).tolist())
+        return Error(*np.hypot(_scored(errors), self.noise).tolist())
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def linearise(
     model_variance = fit.variance * fit.per_kelvin**2 - problem.soundings.nedn**2
     return Linearisation(
         radiance=problem.soundings.radiance,
-        first_guess=_rms(on_targets(guess) - true_values),
+        first_guess=_scored(on_targets(guess) - true_values),
         _cross=cross,
         _spread=seen @ jacobian.mT + model_variance[..., None] * np.eye(len(channels)),
         _signals=signals,

@@ -22,7 +22,12 @@ def on_zhao_layers(pressure: np.ndarray, values: np.ndarray, surface_pressure: n
     return layers
 
 
-def zhao_score(errors: np.ndarray) -> float:
-    """The pooled rms of the errors that exist; NaN if none does."""
+def zhao_score(temperature_errors: np.ndarray) -> float:
+    """His score of errors on his layers: all soundings and layers pooled, each counting alike."""
+    return rms(temperature_errors)
+
+
+def rms(errors: np.ndarray) -> float:
+    """The root mean square of the errors that exist; NaN if none does."""
     scored = errors[np.isfinite(errors)]
     return float(np.sqrt(np.mean(scored**2))) if scored.size else np.nan

@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 
 from atmosphere.climatology.grid import hybrid_levels
-from atmosphere.climatology.moisture import saturation_mixing_ratio
 from atmosphere.climatology.regimes import PLACE_SIZE, describe_place, regimes, unpack
 from atmosphere.climatology.zonal import mixed_gases, year_fraction, zonal_means
+from atmosphere.humidity import saturation_mixing_ratio
 
 _WIDE_AMOUNTS = {"co2": (280e-6, 600e-6), "n2o": (260e-9, 400e-9), "ch4": (0.7e-6, 2.6e-6), "co": (40e-9, 300e-9)}
 _WIDE_SPREAD = 1.3

@@ -5,9 +5,6 @@ from numpy.typing import ArrayLike
 
 from userio.compiled import kernel
 
-STANDARD_SURFACE = 1013.25
-"""Sea-level pressure of the standard atmosphere, hPa."""
-
 SURFACE_RANGE = (400.0, 1100.0)
 """Surface pressures, hPa, for which the levels stay in order and the tables reach."""
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmosphere.climatology.grid import STANDARD_SURFACE
+from atmosphere.air import STANDARD_PRESSURE
 from atmosphere.climatology.tables import load_table
 
 HEIGHT_STEP = 30.0
@@ -33,4 +33,4 @@ def terrain(latitude: np.ndarray, longitude: np.ndarray) -> Terrain:
     column = (np.where(placed, longitude, 0) % 360 / 360 * columns).astype(int) % columns
     height = np.where(placed, table["height"][row, column] * HEIGHT_STEP, np.nan)
     land = np.where(placed, table["land"][row, column] / SAMPLES**2, np.nan)
-    return Terrain(STANDARD_SURFACE * (1 - height / 44330.8) ** 5.25588, land)
+    return Terrain(STANDARD_PRESSURE * (1 - height / 44330.8) ** 5.25588, land)

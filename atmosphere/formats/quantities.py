@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from atmosphere.air import DRY_AIR_MOLAR_MASS, WATER_MOLAR_MASS
-from atmosphere.formats.humidity import (
+from atmosphere.humidity import (
     OVER_WATER,
     Saturation,
     from_vapour_pressure,

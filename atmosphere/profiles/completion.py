@@ -10,10 +10,10 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
-from atmosphere.air import NO_GAS, SCALE_HEIGHT
+from atmosphere.air import NO_GAS, SCALE_HEIGHT, TROPOPAUSE_LAPSE_RATE
 from atmosphere.climatology import climatology
 from atmosphere.profiles.columns import Flag, Profiles
-from atmosphere.profiles.soundings import Soundings, checked_soundings
+from atmosphere.profiles.given import GivenProfiles, checked_profiles
 from atmosphere.spectroscopy.table import GASES
 
 _UPPER_LEVELS = np.array(
@@ -30,7 +30,6 @@ _LAPSE_RATE = 6.5  # K/km
 
 _BALLOON_CEILING = 2.0  # hPa
 _TROPOPAUSE_RANGE = (70.0, 500.0)  # hPa
-_TROPOPAUSE_LAPSE_RATE = 2.0  # K/km, by the WMO's definition
 _TOO_MOIST = 3.0  # times climatology
 DRIEST_AIR = 2.5e-6  # mol/mol: about the least vapour found below the mesosphere
 
@@ -60,10 +59,10 @@ def complete_profiles(dataset: xr.Dataset) -> Profiles:
     else at the lowest level, and the skin at `skin_temperature`, or else as warm as the air above it.
     A missing top and missing gases come from the climatology for `latitude` and `time`; `flags` says which.
     """
-    return complete_soundings(checked_soundings(dataset))[0]
+    return complete_given(checked_profiles(dataset))[0]
 
 
-def complete_soundings(soundings: Soundings) -> tuple[Profiles, dict[str, Dependence]]:
+def complete_given(soundings: GivenProfiles) -> tuple[Profiles, dict[str, Dependence]]:
     """The complete columns, and how temperature and the gases depend on the given levels."""
     grid = _Grid.of(soundings)
     typical = climatology(soundings.latitude, soundings.time, grid.source_pressure)
@@ -114,7 +113,7 @@ class _Grid:
     """The last given level at or above each completed one, or -1."""
 
     @classmethod
-    def of(cls, soundings: Soundings) -> "_Grid":
+    def of(cls, soundings: GivenProfiles) -> "_Grid":
         surface, top = soundings.surface_pressure[:, None], soundings.pressure[:, :1]
         added = _UPPER_LEVELS[: np.searchsorted(_UPPER_LEVELS, top[top > _HIGH_ENOUGH].max(initial=0))]
         upper = np.where(top > _HIGH_ENOUGH, np.minimum(added, top), top)
@@ -194,7 +193,7 @@ def _fill_gas(
 
 
 def _credible_humidity(
-    soundings: Soundings, humidity: np.ndarray, typical: np.ndarray
+    soundings: GivenProfiles, humidity: np.ndarray, typical: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Humidity without two artefacts, and where each was.
 
@@ -204,7 +203,7 @@ def _credible_humidity(
     pressure = soundings.pressure
     zeros = (humidity == 0) & (humidity > 0).any(axis=1, keepdims=True)
     # Temperature plus 2 K/km is least where the lapse rate falls through 2 K/km.
-    tilted = soundings.values["temperature"] - _TROPOPAUSE_LAPSE_RATE * SCALE_HEIGHT * np.log(pressure)
+    tilted = soundings.values["temperature"] - TROPOPAUSE_LAPSE_RATE * SCALE_HEIGHT * np.log(pressure)
     possible = (pressure >= _TROPOPAUSE_RANGE[0]) & (pressure <= _TROPOPAUSE_RANGE[1]) & ~np.isnan(tilted)
     tropopause = np.where(possible, tilted, np.inf).argmin(axis=1, keepdims=True)
     suspect = (np.arange(pressure.shape[1]) < tropopause) & (pressure[:, :1] > _BALLOON_CEILING)

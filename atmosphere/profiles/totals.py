@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import constants
 
-from atmosphere.air import WATER_MOLAR_MASS, dry_air_per_hectopascal
+from atmosphere.air import LOSCHMIDT, WATER_MOLAR_MASS, dry_air_per_hectopascal
 from atmosphere.profiles.columns import Profiles
 
-_DOBSON_UNIT = 1e-9 * constants.value("Loschmidt constant (273.15 K, 101.325 kPa)")  # molecules per cm² in 10 µm
+_DOBSON_UNIT = 1e-3 * LOSCHMIDT  # molecules per cm² in 10 µm
 
 
 def molecules_by_level(profiles: Profiles, gas: str) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import constants
 
-from atmosphere.climatology.moisture import saturation_mixing_ratio
+from atmosphere.humidity import saturation_mixing_ratio
 
 _ABSORPTION = 100.0  # m² per kg of condensate, typical of the 11 µm window
 _EDGE = 0.3  # the range of cover over which a pixel goes from clear to overcast

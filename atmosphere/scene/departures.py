@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from atmosphere.air import MEAN_EARTH_RADIUS
+from atmosphere.globe import unit_vectors
 from atmosphere.profiles import Profiles
 from atmosphere.profiles.completion import MEMORY
 from atmosphere.profiles.totals import molecules_by_level, total_ozone
@@ -41,8 +42,7 @@ class Departures:
     @classmethod
     def at(cls, latitude: np.ndarray, longitude: np.ndarray, seed: int) -> "Departures":
         """For places in degrees."""
-        north, east = np.radians(latitude), np.radians(longitude)
-        return cls(np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], 1), seed)
+        return cls(unit_vectors(latitude, longitude), seed)
 
     def normal(self, name: str, scale: float, count: int = 1) -> np.ndarray:
         """`count` fields of mean 0 and variance 1, on (place, field): plane waves that change within `scale` km."""

@@ -12,8 +12,8 @@ from atmosphere import surface
 from atmosphere.climatology import terrain
 from atmosphere.climatology.zonal import mixed_gases
 from atmosphere.profiles import Profiles
-from atmosphere.profiles.completion import DRIEST_AIR, complete_soundings
-from atmosphere.profiles.soundings import Soundings
+from atmosphere.profiles.completion import DRIEST_AIR, complete_given
+from atmosphere.profiles.given import GivenProfiles
 from atmosphere.scene.clouds import cloud_top_and_fraction, condensate_from_humidity
 from atmosphere.scene.departures import Departures
 from atmosphere.scene.grid import Corners, Grid
@@ -133,7 +133,7 @@ class Scene:
         inside = placed & corners.inside & has_air
 
         soundings = self._soundings(by_level, alike, surface_pressure, latitude, time)
-        profiles = complete_soundings(soundings)[0]
+        profiles = complete_given(soundings)[0]
         dated = {gas: ratio for gas, ratio in mixed_gases(profiles.pressure, time).items() if gas not in self._given}
         profiles = departures.of_air(replace(profiles, **dated), self._given, self._at(corners, "total_ozone"))
         skin, surface_type = self._surface(alike, is_land, profiles.temperature[:, -1] + departures.of_skin(is_land))
@@ -177,7 +177,7 @@ class Scene:
         surface_pressure: np.ndarray,
         latitude: np.ndarray,
         time: np.ndarray,
-    ) -> Soundings:
+    ) -> GivenProfiles:
         """The scene's levels, with the air at 2 m put in among them, in place of those under the ground."""
         ground = surface_pressure[:, None]
         pressure = np.hstack([np.broadcast_to(self._pressure, (len(ground), len(self._pressure))), ground])
@@ -189,7 +189,7 @@ class Scene:
             values[name] = np.take_along_axis(np.hstack([field, screen]), order, axis=1)
         season = time if np.isnat(self.time) else np.full(len(ground), self.time)
         pressure, no_skin = np.take_along_axis(pressure, order, axis=1), np.full(len(ground), np.nan)
-        return Soundings(pressure, values, order, surface_pressure, no_skin, latitude, season)
+        return GivenProfiles(pressure, values, order, surface_pressure, no_skin, latitude, season)
 
     def _surface(self, corners: Corners, is_land: np.ndarray, likely_skin: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The skin's temperature, and the type of surface."""

@@ -8,6 +8,7 @@ from calibration.ground.settings import GroundTest
 from instrument import Hardware
 from instrument.chamber import chamber_counts
 from instrument.counts import count_values
+from radiometry.multichannel import band_radiances
 from radiometry.storage import channel_names
 
 
@@ -22,8 +23,8 @@ def simulate_ground_test(hardware: Hardware, settings: GroundTest) -> xr.Dataset
     targets = np.linspace(settings.coldest_target.value, settings.warmest_target.value, settings.steps)
     true_targets = targets + settings.target_uncertainty.value * rng.standard_normal()
     lines = -(-settings.samples // hardware.scanner.calibration_samples)
-    radiance = np.repeat(np.column_stack([each.radiance(true_targets) for each in channels]), lines, axis=0)
-    sink = [each.radiance(settings.sink_temperature.value) for each in channels]
+    radiance = np.repeat(band_radiances(channels, true_targets[:, None]), lines, axis=0)
+    sink = band_radiances(channels, settings.sink_temperature.value)
     housings = hardware.housing.temperature.value + settings.housing_span.value * np.linspace(
         -0.5, 0.5, settings.curves
     )

@@ -17,7 +17,7 @@ from calibration.ground.measurements import read_ground_test
 from calibration.ground.settings import GroundTest
 from instrument import Hardware
 from radiometry import Channel
-from radiometry.storage import channel_names
+from radiometry.storage import channel_coordinate, channel_names
 from userio import InputError
 from userio.netcdf import is_netcdf, open_netcdf
 
@@ -51,4 +51,4 @@ def _terms(fitted: xr.Dataset, channels: Sequence[Channel], source: object) -> x
     if absent := [name for name in names if name.lower() not in by_name]:
         raise InputError(f"has no channel {', '.join(absent)}; the test must cover every channel", source)
     terms = characterisation_variables([by_name[name.lower()] for name in names])
-    return xr.Dataset(terms, {"channel": ("channel", names, {"units": "1", "long_name": "channel name"})})
+    return xr.Dataset(terms, {"channel": channel_coordinate(names)})

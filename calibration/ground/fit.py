@@ -13,6 +13,7 @@ from calibration.ground.measurements import COLUMNS
 from radiometry import Channel
 from radiometry.storage import channel_names
 from userio import InputError, InputWarning
+from userio.cf import described
 
 FEWEST_STEPS = 5
 _OUTLIER_SIGMAS = 6.0
@@ -56,14 +57,15 @@ def fit_ground_test(
             _errors(each, steps, channel)[0] / per_kelvin for each in (Characterisation(), terms[-1])
         ]
 
-    def residual(values: np.ndarray, long_name: str) -> xr.Variable:
-        return xr.Variable(("step", "channel"), values, {"units": "K", "long_name": long_name})
-
     return (
         measurements.assign(characterisation_variables(terms))
         .assign(
-            two_point_residual=residual(residuals[0], "error of a plain two-point calibration"),
-            residual=residual(residuals[1], "error of the calibration with the fitted terms"),
+            two_point_residual=described(
+                ("step", "channel"), residuals[0], "K", "error of a plain two-point calibration"
+            ),
+            residual=described(
+                ("step", "channel"), residuals[1], "K", "error of the calibration with the fitted terms"
+            ),
         )
         .assign_attrs(title="Thermal-vacuum test and its fitted characterisation")
     )

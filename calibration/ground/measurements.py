@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from radiometry.storage import channel_coordinate
+from userio.cf import described
 from userio.errors import InputError
 from userio.tables import read_table
 
@@ -34,17 +36,11 @@ _POSSIBLE_K = (100.0, 500.0)
 def measurements_dataset(names: Sequence[str], columns: Mapping[str, np.ndarray]) -> xr.Dataset:
     """Label the `COLUMNS`, each of which broadcasts to (step, channel). NaN marks a step that a channel lacks."""
     shape = columns["target_counts"].shape
-    return xr.Dataset(
-        {
-            name: (
-                ("step", "channel"),
-                np.broadcast_to(columns[name], shape).copy(),
-                {"units": units, "long_name": text},
-            )
-            for name, (units, text) in COLUMNS.items()
-        },
-        {"channel": ("channel", list(names), {"units": "1", "long_name": "channel name"})},
-    )
+    variables = {
+        name: described(("step", "channel"), np.broadcast_to(columns[name], shape).copy(), *description)
+        for name, description in COLUMNS.items()
+    }
+    return xr.Dataset(variables, {"channel": channel_coordinate(names)})
 
 
 def read_ground_test(path: str | Path, sink_temperature: float = 90.0) -> xr.Dataset:

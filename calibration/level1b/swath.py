@@ -9,6 +9,7 @@ import xarray as xr
 from calibration.bands import BandCorrection, band_correction_variables
 from calibration.characterisation import Characterisation, characterisation_variables
 from userio import InputError, InputWarning
+from userio.cf import described
 
 KLM_SPACECRAFT = {
     4: "NOAA-15",
@@ -69,7 +70,7 @@ def with_geometry(counts: xr.Dataset, geometry: dict[str, np.ndarray], located: 
     for name, (units, long_name) in _GEOMETRY.items():
         values = geometry[name].astype(np.float32, copy=False)
         values[~located] = np.nan
-        variables[name] = xr.Variable(swath, values, {"units": units, "standard_name": name, "long_name": long_name})
+        variables[name] = described(swath, values, units, long_name, standard_name=name)
     return counts.assign(variables).set_coords(["time", "latitude", "longitude"])
 
 

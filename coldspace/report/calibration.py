@@ -16,11 +16,11 @@ from calibration.quality import MEANINGS, Quality
 from coldspace.output.cells import Rounded
 from coldspace.output.tables import Table
 from coldspace.report.figures.maps import Field, world_map
+from coldspace.report.figures.signals import clearest_channel
 from coldspace.report.page import BLUE, GREY, ORANGE, RED, embedded, figure_style, png, render
 
 _MOST_LINES, _MOST_POSITIONS = 1500, 100
 _MOST_NAMED_CHANNELS = 24
-_WINDOW = 900.0  # cm⁻¹; the channel nearest to it is mapped
 _UNCERTAINTIES = ("u_independent", "u_structured", "u_common")
 
 
@@ -32,7 +32,7 @@ def calibration_report(summary: dict[str, Any], fit: xr.Dataset, radiances: xr.D
         name for name in ("brightness_temperature", "latitude", "longitude", *_UNCERTAINTIES) if name in radiances
     ]
     sample = radiances[wanted].isel(thinned).load().isel(position=slice(None, None, -(-positions // _MOST_POSITIONS)))
-    mapped = int(np.abs(radiances["central_wavenumber"].values - _WINDOW).argmin())
+    mapped = clearest_channel(radiances)
     field = Field(
         f"Brightness temperature, channel {summary['channels'][mapped]['name']}",
         sample["brightness_temperature"].values[..., mapped],

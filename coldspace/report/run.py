@@ -17,13 +17,14 @@ from coldspace.report.page import embedded, figure_style, png, render
 from coldspace.validation.tables import group_table, headline_table, level_table
 from orbit import trajectory
 from radiometry import Channel
+from radiometry.sun import SUNLIT_FROM
+from retrieval.information.content import weighting_functions
 from retrieval.window.products import window_channels
 
 if TYPE_CHECKING:
     from coldspace.chain.results import Results
 
 _MAPPED_PRESSURE = 500.0  # hPa
-_SHORT_WAVE = 2000.0  # cm⁻¹; sunlight matters above it
 
 
 def run_report(results: "Results") -> str:
@@ -50,7 +51,7 @@ def report_figures(results: "Results") -> dict[str, Figure]:
     lines = _lines_in_the_scene(results)
     truth, radiances, found = (results[name].sel(scanline=lines) for name in ("truth", "radiances", "retrieval"))
     channels, measured = results.study.responses(), radiances["brightness_temperature"].values
-    clearest = int(np.argmin([abs(channel.centre - 900) for channel in channels]))
+    clearest = signals.clearest_channel(radiances)
     seen = maps.Field(f"Measured in {_name(channels[clearest])}", measured[..., clearest])
     middle = np.abs(results.counts["scanline"].values - lines[len(lines) // 2]).argmin()
     figures = {
@@ -63,7 +64,7 @@ def report_figures(results: "Results") -> dict[str, Figure]:
         figures["errors"] = levels.errors_by_level(results.summary["by_level"])
     if "window_brightness_temperature" in found:
         emitted = truth["window_brightness_temperature"].values
-        sunlit = [index for index in window_channels(channels) if channels[index].centre > _SHORT_WAVE]
+        sunlit = [index for index in window_channels(channels) if channels[index].centre > SUNLIT_FROM]
         figures["window"] = signals.sun_removal(
             truth["solar_zenith_angle"].values,
             {f"Measured in {_name(channels[index])}": measured[..., index] - emitted for index in sunlit},
@@ -110,7 +111,7 @@ def _weighting_functions(channels: list[Channel]) -> Figure:
     standard = complete_profiles(standard_atmospheres().isel(profile=[-1]))
     given = standard.given[0]
     pressure, transmittance = standard.pressure[0, given], ForwardModel(channels).transmittance(standard)[0][:, given]
-    curves = -np.gradient(transmittance, np.log(pressure), axis=1)
+    curves = weighting_functions(transmittance, pressure)
     return levels.weighting_functions(pressure, curves, [f"{channel.centre:.0f}" for channel in channels])
 
 

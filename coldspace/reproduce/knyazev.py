@@ -17,7 +17,7 @@ from coldspace.study import load_study
 from radiometry import Channel
 from retrieval.aerosol.correction import pose_views, retrieve_with_aerosol, temperature_through
 from retrieval.aerosol.optical_depth import OpticalDepth, retrieve_optical_depth
-from retrieval.scoring import zhao_score
+from retrieval.scoring import rms, zhao_score
 from userio.progress import Progress, silent
 
 _EVERY = 5
@@ -139,8 +139,9 @@ def reproduce(progress: Progress = silent) -> Reproduction:
 
 def _depth_errors(case: _Experiment, found: OpticalDepth) -> _DepthErrors:
     error = found.depth - case.aerosol.optical_depth(case.air)
-    column, rms, worst = np.round([found.column.mean(), zhao_score(error[:, -1]), abs(error).max(axis=1).mean()], 3)
-    return _DepthErrors(column, rms, worst, round(100 * found.converged.mean()))
+    figures = np.round([found.column.mean(), rms(error[:, -1]), abs(error).max(axis=1).mean()], 3)
+    column, column_error, worst = figures
+    return _DepthErrors(column, column_error, worst, round(100 * found.converged.mean()))
 
 
 def _temperature_errors(case: _Experiment) -> dict[str, _TemperatureErrors]:

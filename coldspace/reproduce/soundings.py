@@ -8,6 +8,7 @@ import xarray as xr
 
 from atmosphere import Profiles, complete_profiles
 from atmosphere.climatology.grid import vertical_correlation
+from atmosphere.surface import LAND_EMISSIVITY
 from retrieval.scoring import on_zhao_layers
 from retrieval.state import Column
 from userio.netcdf import open_netcdf
@@ -33,7 +34,7 @@ def real_columns(ascents: xr.Dataset, random: np.random.Generator) -> Column:
     ozone = np.array([np.interp(at, nodes, each) for at, each in zip(np.log(profiles.pressure), ozone, strict=True)])
     skin = random.normal(profiles.skin_temperature, SKIN_SPREAD)
     profiles = replace(profiles, o3=profiles.o3 * np.exp(_OZONE_SPREAD * ozone), skin_temperature=skin)
-    return Column(profiles, random.uniform(0.8, 0.99, (count, 1)))
+    return Column(profiles, random.uniform(*LAND_EMISSIVITY, (count, 1)))
 
 
 def temperature_errors(pressure: np.ndarray, temperature: np.ndarray, truth: Profiles) -> np.ndarray:

@@ -10,7 +10,7 @@ import xarray as xr
 from scipy import constants
 
 from atmosphere import ForwardModel, Profiles, complete_profiles, standard_atmospheres
-from atmosphere.air import DRY_AIR_MOLAR_MASS
+from atmosphere.air import DRY_AIR_MOLAR_MASS, LOSCHMIDT
 from atmosphere.profiles.totals import molecules_by_level, total_ozone, total_water_vapour
 from coldspace.output.tables import Table
 from coldspace.reproduce.comparison import Comparison, Reproduction
@@ -19,8 +19,9 @@ from coldspace.reproduce.soundings import real_columns, real_soundings, temperat
 from coldspace.study import load_study
 from instrument import channel_noise
 from radiometry import Channel
+from radiometry.multichannel import band_temperatures
 from retrieval import RetrievalSettings, information_content, retrieve
-from retrieval.scoring import ZHAO_PRESSURES, on_zhao_layers, zhao_score
+from retrieval.scoring import ZHAO_PRESSURES, on_zhao_layers, rms
 from retrieval.solvers import SOLVERS
 from userio.progress import Progress, silent
 
@@ -57,7 +58,7 @@ def _columns() -> list[Comparison]:
     air = _standard_air()
     dry = replace(air, h2o=0 * air.h2o, co2=np.full_like(air.co2, 314e-6))
     molecules = molecules_by_level(dry, "co2").sum()
-    centimetres = molecules / (1e-6 * constants.value("Loschmidt constant (273.15 K, 101.325 kPa)"))
+    centimetres = molecules / LOSCHMIDT
     grams = molecules / 314e-6 / constants.Avogadro * DRY_AIR_MOLAR_MASS * 1000
     return [
         Comparison("Mass of dry air (I.5)", 1033.2, round(grams, 1), "g/cm²", "ours is the US standard's, at 1013 hPa"),
@@ -78,9 +79,7 @@ def _humidity_limits(channels: list[Channel]) -> list[Comparison]:
 
     def response(profiles: Profiles, dried: np.ndarray) -> float:
         moist, dry = (model.run(replace(profiles, h2o=profiles.h2o * part)).radiance[0] for part in (1, 1 - dried / 2))
-        changes = [
-            np.diff(channel.brightness_temperature(pair)) for channel, *pair in zip(channels, moist, dry, strict=True)
-        ]
+        changes = band_temperatures(channels, dry) - band_temperatures(channels, moist)
         return round(float(np.abs(changes).max()), 3)
 
     isothermal = replace(air, temperature=np.full_like(air.temperature, 270), skin_temperature=np.array([270.0]))
@@ -142,4 +141,4 @@ def _errors(result: xr.Dataset, truth: Profiles, prefix: str = "") -> tuple[floa
         found("total_water_vapour") - total_water_vapour(truth),
         found("total_ozone") - total_ozone(truth),
     )
-    return tuple(round(zhao_score(each), 2) for each in errors)
+    return tuple(round(rms(each), 2) for each in errors)

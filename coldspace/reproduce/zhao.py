@@ -12,7 +12,7 @@ from coldspace.study import load_study
 from retrieval import RetrievalSettings
 from retrieval.inputs.soundings import NIGHT, Soundings
 from retrieval.problem import Problem
-from retrieval.scoring import zhao_score
+from retrieval.scoring import rms, zhao_score
 from retrieval.settings import Known
 from retrieval.solvers.minimum_norm import minimum_norm, sky_factors
 from retrieval.solvers.optimal_estimation import optimal_estimation
@@ -101,8 +101,8 @@ def _measure(channels: int, surface_pressure: float | None) -> tuple[ForwardMode
 def _errors(found: Column, truth: Column) -> tuple[float, float, float]:
     return (
         zhao_score(temperature_errors(found.profiles.pressure, found.profiles.temperature, truth.profiles)),
-        zhao_score(found.profiles.skin_temperature - truth.profiles.skin_temperature),
-        zhao_score(found.emissivity[:, -1] - truth.emissivity[:, -1]),
+        rms(found.profiles.skin_temperature - truth.profiles.skin_temperature),
+        rms(found.emissivity[:, -1] - truth.emissivity[:, -1]),
     )
 
 

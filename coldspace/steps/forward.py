@@ -1,7 +1,7 @@
 """What an instrument would see of given profiles: the work of `coldspace forward`."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 
 from atmosphere.aerosol import Aerosol
 from atmosphere.profiles import Flag
-from atmosphere.profiles.completion import complete_soundings
-from atmosphere.profiles.soundings import Soundings, checked_soundings, spread_values
+from atmosphere.profiles.completion import complete_given
+from atmosphere.profiles.given import GivenProfiles, checked_profiles, spread_values
 from atmosphere.spectra import band_mean
 from atmosphere.transfer.conditions import Conditions
 from atmosphere.transfer.kernel.solver import BY_COLUMN
 from atmosphere.transfer.model import ForwardModel
 from coldspace.steps.forward_dataset import forward_dataset, remarks
 from radiometry import Channel
+from radiometry.multichannel import band_derivatives, band_temperatures
 from radiometry.storage import channel_names
 from userio import InputError, InputWarning, limits
 from userio.progress import Progress, silent
@@ -55,7 +56,7 @@ def forward(
     `jacobians` adds the derivatives of the noiseless brightness temperature, on the set's own levels.
     What had to be filled in, or lies beyond the model's range, is in `quality` and in a warning.
     """
-    soundings = checked_soundings(profiles)
+    soundings = checked_profiles(profiles)
     (count, levels), names = soundings.pressure.shape, channel_names(channels)
     views = _within("zenith", zenith, np.shape(zenith), 0, 89.9).ravel()
     if not views.size or np.isnan(views).any():
@@ -82,7 +83,7 @@ def forward(
 
     if nedn is not None and noise_seed is not None:
         results["radiance"] += nedn * np.random.default_rng(noise_seed).standard_normal(results["radiance"].shape)
-    results["brightness_temperature"] = _by_channel(Channel.brightness_temperature, channels, results["radiance"])
+    results["brightness_temperature"] = band_temperatures(channels, results["radiance"])
     results["quality"] |= Flag.NO_BRIGHTNESS_TEMPERATURE.where(np.isnan(results["brightness_temperature"]).any(axis=2))
     dataset = forward_dataset(results, profiles, soundings, model, views, conditions.solar_zenith, nedn)
     for remark in remarks(dataset["quality"].values):
@@ -92,14 +93,14 @@ def forward(
 
 def _views(
     model: ForwardModel,
-    soundings: Soundings,
+    soundings: GivenProfiles,
     conditions: Conditions,
     views: np.ndarray,
     aerosol: Aerosol | None,
     jacobians: bool,
 ) -> dict[str, np.ndarray]:
     """The results for some profiles, each on (profile, view, ...)."""
-    profiles, dependence = complete_soundings(soundings)
+    profiles, dependence = complete_given(soundings)
     if aerosol is not None:
         conditions = replace(
             conditions, aerosol=aerosol.optical_depth(profiles), aerosol_scale=aerosol.scale(model.channels)
@@ -113,8 +114,8 @@ def _views(
             "quality": seen.flags,
         }
         if seen.jacobians is not None:
-            temperature = _by_channel(Channel.brightness_temperature, model.channels, seen.radiance)
-            kelvins = 1 / _by_channel(Channel.radiance_derivative, model.channels, temperature)
+            temperature = band_temperatures(model.channels, seen.radiance)
+            kelvins = 1 / band_derivatives(model.channels, temperature)
             for name in ("temperature", "h2o", "o3"):
                 by_level = dependence[name].on_given_levels(getattr(seen.jacobians, name), soundings.pressure.shape[1])
                 results[f"{name}_jacobian"] = kelvins[..., None] * by_level
@@ -123,12 +124,6 @@ def _views(
                     results[f"{name}_jacobian"] = kelvins * getattr(seen.jacobians, name)
         by_view.append(results)
     return {name: np.stack([results[name] for results in by_view], axis=1) for name in by_view[0]}
-
-
-def _by_channel(
-    convert: Callable[[Channel, np.ndarray], np.ndarray], channels: Sequence[Channel], values: np.ndarray
-) -> np.ndarray:
-    return np.stack([convert(channel, values[..., index]) for index, channel in enumerate(channels)], axis=-1)
 
 
 def _emissivity(

@@ -7,47 +7,36 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from atmosphere.profiles.columns import FLAG_TYPE, Flag
-from atmosphere.profiles.soundings import Soundings
+from atmosphere.profiles.given import GivenProfiles
 from atmosphere.spectroscopy.table import GASES
 from atmosphere.transfer.model import ForwardModel
 from orbit.geolocation import ATTRIBUTES as GEOMETRY
 from radiometry.storage import RADIANCE_UNITS, channels_to_dataset
+from userio.cf import attributes, flag_attributes
 
 _DIMENSIONS = ("profile", "view", "channel", "level")
 _BY = "derivative of brightness temperature by"
 
 
-def _described(units: str, long_name: str, standard_name: str | None = None, **others: Any) -> dict[str, Any]:
-    return {"units": units, "long_name": long_name, **others} | (
-        {"standard_name": standard_name} if standard_name else {}
-    )
-
-
 _ATTRIBUTES = GEOMETRY | {
-    "radiance": _described(
+    "radiance": attributes(
         RADIANCE_UNITS, "radiance at the top of the atmosphere", "toa_outgoing_radiance_per_unit_wavenumber"
     ),
-    "brightness_temperature": _described(
-        "K", "brightness temperature", "toa_brightness_temperature", units_metadata="temperature: on_scale"
-    ),
-    "surface_transmittance": _described("1", "clear-sky transmittance from the surface to space"),
-    "quality": _described(
-        "1",
-        "what was filled in, and what is beyond the model's range",
-        flag_masks=np.array(list(Flag), FLAG_TYPE),
-        flag_meanings=" ".join(str(flag.name).lower() for flag in Flag),
-    ),
-    "temperature_jacobian": _described("K K-1", f"{_BY} air temperature, with the skin's temperature held"),
-    "h2o_jacobian": _described("K", f"{_BY} the logarithm of the water vapour mixing ratio"),
-    "o3_jacobian": _described("K", f"{_BY} the logarithm of the ozone mixing ratio"),
-    "skin_temperature_jacobian": _described("K K-1", f"{_BY} skin temperature"),
-    "emissivity_jacobian": _described("K", f"{_BY} surface emissivity"),
-    "cloud_pressure_jacobian": _described("K hPa-1", f"{_BY} cloud-top pressure"),
-    "cloud_fraction_jacobian": _described("K", f"{_BY} cloud fraction"),
-    "pressure": _described("hPa", "pressure of the given levels", "air_pressure"),
-    "surface_pressure": _described("hPa", "surface pressure", "surface_air_pressure"),
-    "nedn": _described(RADIANCE_UNITS, "noise-equivalent radiance"),
-    "model_uncertainty": _described("K", "standard uncertainty of the modelled brightness temperature"),
+    "brightness_temperature": attributes("K", "brightness temperature", "toa_brightness_temperature")
+    | {"units_metadata": "temperature: on_scale"},
+    "surface_transmittance": attributes("1", "clear-sky transmittance from the surface to space"),
+    "quality": flag_attributes("what was filled in, and what is beyond the model's range", Flag, FLAG_TYPE),
+    "temperature_jacobian": attributes("K K-1", f"{_BY} air temperature, with the skin's temperature held"),
+    "h2o_jacobian": attributes("K", f"{_BY} the logarithm of the water vapour mixing ratio"),
+    "o3_jacobian": attributes("K", f"{_BY} the logarithm of the ozone mixing ratio"),
+    "skin_temperature_jacobian": attributes("K K-1", f"{_BY} skin temperature"),
+    "emissivity_jacobian": attributes("K", f"{_BY} surface emissivity"),
+    "cloud_pressure_jacobian": attributes("K hPa-1", f"{_BY} cloud-top pressure"),
+    "cloud_fraction_jacobian": attributes("K", f"{_BY} cloud fraction"),
+    "pressure": attributes("hPa", "pressure of the given levels", "air_pressure"),
+    "surface_pressure": attributes("hPa", "surface pressure", "surface_air_pressure"),
+    "nedn": attributes(RADIANCE_UNITS, "noise-equivalent radiance"),
+    "model_uncertainty": attributes("K", "standard uncertainty of the modelled brightness temperature"),
 }
 
 _FILLED = {Flag.TOP_FILLED: "the top", Flag.TEMPERATURE_FILLED: "temperature at some levels"} | {
@@ -67,7 +56,7 @@ _DOUBTS = {
 def forward_dataset(
     results: dict[str, np.ndarray],
     profiles: xr.Dataset,
-    soundings: Soundings,
+    soundings: GivenProfiles,
     model: ForwardModel,
     views: np.ndarray,
     solar_zenith: ArrayLike | None,
@@ -95,7 +84,7 @@ def forward_dataset(
     dataset = xr.Dataset({name: (*variable, _ATTRIBUTES[name]) for name, variable in variables.items()})
     for label in ("name", "station"):
         if label in profiles.variables and profiles[label].dims == ("profile",):
-            dataset[label] = ("profile", profiles[label].values.astype(str), _described("1", f"the profile's {label}"))
+            dataset[label] = ("profile", profiles[label].values.astype(str), attributes("1", f"the profile's {label}"))
     dataset = dataset.merge(channels_to_dataset(model.channels))
     dataset.attrs["title"] = "Radiances of given profiles"
     if said := remarks(results["quality"]):

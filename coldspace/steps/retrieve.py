@@ -26,6 +26,7 @@ from retrieval.inputs.matching import match_channels
 from retrieval.inputs.soundings import Layout
 from retrieval.products import Quality
 from userio import InputError
+from userio.cf import flag_name
 from userio.netcdf import LIBRARY_FAULTS, open_netcdf
 from userio.progress import Progress, silent
 
@@ -71,7 +72,7 @@ def retrieve_in_blocks(
     with open_netcdf(path) as radiances, open_netcdf(truth) if truth and settings.known else nullcontext() as known:
         sizes = Layout.of(radiances).sizes
         channels, noise = _instrument(radiances, study, response)
-        ForwardModel(match_channels(radiances, channels), progress=runner.progress)  # prepares new channels once
+        _prepare(match_channels(radiances, channels), response or (None if study else path), runner.progress)
         forecast = read_forecast(settings.first_guess) if settings.first_guess else None
         along = "scanline" if "scanline" in sizes else next(map(str, sizes), None)
         length, count = sizes.get(along, 1), prod(sizes.values())
@@ -100,6 +101,14 @@ def retrieve_in_blocks(
 
         write_blocks(blocks(), output, along if length > step else None)
     return {"output": Path(output), **tally.summary()}
+
+
+def _prepare(channels: list[Channel], source: object, progress: Progress) -> None:
+    """Reduce new channels once, and not in every worker. One that cannot be served is a fault of `source`."""
+    try:
+        ForwardModel(channels, progress=progress)
+    except InputError as error:
+        raise InputError(error.cause, error.source or source, error.place) from None
 
 
 def _retrieve_block(common: dict[str, Any], inputs: dict[str, Any]) -> Block:
@@ -157,7 +166,7 @@ class _Tally:
         self.soundings += block["converged"].size
         self.answered += int(block["converged"].sum())
         for flag in Quality:
-            name = str(flag.name).lower()
+            name = flag_name(flag)
             self.flags[name] = self.flags.get(name, 0) + int(np.count_nonzero(block["quality"].values & flag))
         for name in ("first_guess_residual", "residual"):
             values = np.ma.masked_invalid(block[name].values[block["converged"].values == 1].astype(float))

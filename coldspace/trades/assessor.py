@@ -18,7 +18,9 @@ from coldspace.trades.radiance_errors import Scenes, radiance_error, view_roundi
 from coldspace.trades.sample import Sample, draw_sample
 from instrument import channel_noise
 from instrument.footprint import zenith_angle
-from instrument.scan import LARGEST_ZENITH_DEG
+from instrument.scan import LARGEST_ZENITH_DEG, ScanPattern
+from instrument.signal.radiometer import Radiometer, build_radiometer
+from radiometry.multichannel import band_derivatives, band_temperatures
 from retrieval.driver import is_sounder
 from retrieval.error_analysis import Error, ErrorBudget, Linearisation, linearise
 from userio import InputWarning
@@ -45,7 +47,8 @@ _MEASURED_ON_THE_GROUND: dict[str, Any] = {
 class Assessment:
     """One design over the sample. `linearisation` is None for an imager, which retrieves no profile."""
 
-    sheet: DesignSheet
+    radiometer: Radiometer
+    nedn: np.ndarray
     terms: list[Characterisation]
     scenes: Scenes
     shift_signal: np.ndarray
@@ -55,20 +58,18 @@ class Assessment:
     @cached_property
     def bias(self) -> np.ndarray:
         """The calibrated radiances' error on (sounding, channel), without the noise."""
-        return radiance_error(self.sheet.radiometer, self.terms, self.scenes) + self.view_rounding
+        return radiance_error(self.radiometer, self.terms, self.scenes) + self.view_rounding
 
     @cached_property
     def view_rounding(self) -> np.ndarray:
         """The part of `bias` that is the converter's."""
-        return view_rounding_error(self.sheet.radiometer, self.scenes)
+        return view_rounding_error(self.radiometer, self.scenes)
 
     @cached_property
     def radiance_for_a_kelvin(self) -> np.ndarray:
         """At each sounding's own brightness temperature."""
-        by_channel = zip(self.sheet.radiometer.channels, self.scenes.radiance.T, strict=True)
-        return np.column_stack(
-            [each.radiance_derivative(each.brightness_temperature(seen)) for each, seen in by_channel]
-        )
+        channels = self.radiometer.channels
+        return band_derivatives(channels, band_temperatures(channels, self.scenes.radiance))
 
     def rms(self, error: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """An error's size by channel, in radiance and in K."""
@@ -78,12 +79,12 @@ class Assessment:
     @property
     def radiance_total(self) -> tuple[np.ndarray, np.ndarray]:
         """The calibrated radiances' whole error."""
-        return self.rms(np.hypot(self.bias, self.sheet.nedn))
+        return self.rms(np.hypot(self.bias, self.nedn))
 
     @cached_property
     def retrieval(self) -> ErrorBudget | None:
         """The retrieval's errors with this design's noise."""
-        return self.linearisation.errors(self.sheet.nedn) if self.linearisation else None
+        return self.linearisation.errors(self.nedn) if self.linearisation else None
 
     @property
     def retrieved_total(self) -> Error:
@@ -113,7 +114,8 @@ class Assessor:
 
     def __call__(self, sheet: DesignSheet) -> Assessment:
         """The errors of a variant with the same number of channels."""
-        study, edge = sheet.study, _edge_zenith(sheet)
+        study, radiometer = sheet.study, build_radiometer(sheet.study)
+        edge = _edge_zenith(radiometer.pattern)
         sample_key, sample = self._sample_for(study)
         nominal, true = tuple(study.responses()), tuple(study.true_responses())
         radiance, slope = self._keep(("radiance", sample_key, true), lambda: sample.radiance(list(true)))
@@ -123,7 +125,7 @@ class Assessor:
             key = ("jacobians", sample_key, nominal, edge, study.retrieval.model_dump_json())
             linearisation = self._keep(key, lambda: self._linearise(study, sample, edge))
         scenes = Scenes(radiance, slope, sample.scan_share, sample.orbit_phase)
-        return Assessment(sheet, self._terms_for(study), scenes, radiance - unshifted, linearisation)
+        return Assessment(radiometer, sheet.nedn, self._terms_for(study), scenes, radiance - unshifted, linearisation)
 
     def _sample_for(self, study: Study) -> tuple[str, Sample]:
         key = study.model_dump_json(include=_SAMPLE_KEYS)
@@ -166,9 +168,9 @@ def _ground_test_key(study: Study) -> Hashable:
     return study.model_dump_json(include=_MEASURED_ON_THE_GROUND | {"ground_test": True}), tuple(study.responses())
 
 
-def _edge_zenith(sheet: DesignSheet) -> int:
+def _edge_zenith(pattern: ScanPattern) -> int:
     """The zenith angle at the edge of the swath, in whole degrees so that neighbouring designs share Jacobians."""
-    edge = zenith_angle(sheet.study.scanner.max_angle.to_value(u.rad), sheet.radiometer.pattern.altitude_km)
+    edge = zenith_angle(pattern.scanner.max_angle.to_value(u.rad), pattern.altitude_km)
     return round(min(float(np.degrees(edge)), LARGEST_ZENITH_DEG))
 
 

@@ -14,9 +14,10 @@ from calibration.flight.thermometers import THERMOMETER_SMOOTHING_S
 from calibration.flight.track import GAIN_SMOOTHING_S
 from coldspace.study import Study
 from instrument.signal.circuit import lag_coefficients
-from instrument.signal.radiometer import Radiometer, band_radiances, build_radiometer
+from instrument.signal.radiometer import Radiometer, build_radiometer
 from instrument.signal.views import analogue_counts
 from instrument.simulator import orbit_exposure
+from radiometry.multichannel import band_derivatives, band_radiances
 
 # Each flaw, with the settings of hardware that is free of it.
 _WITHOUT: dict[str, dict[str, dict[str, object]]] = {
@@ -141,6 +142,4 @@ def _thermometer_noise(radiometer: Radiometer) -> float:
 def _relative_slope(radiometer: Radiometer) -> np.ndarray:
     """The relative change of the blackbody's radiance for each kelvin."""
     temperature = radiometer.hardware.blackbody.temperature.value
-    return np.array(
-        [each.radiance_derivative(temperature) / each.radiance(temperature) for each in radiometer.channels]
-    )
+    return band_derivatives(radiometer.channels, temperature) / band_radiances(radiometer.channels, temperature)

@@ -22,6 +22,7 @@ from coldspace.workers import map_tasks
 from radiometry.storage import RADIANCE_UNITS, channels_to_dataset
 from retrieval.driver import is_sounder
 from userio import InputError
+from userio.cf import attributes, choice_attributes
 from userio.files import check_writable, write_bytes
 from userio.progress import Progress, silent
 
@@ -121,8 +122,8 @@ class Sweep(Tabulated):
             values = np.array([point.values.get(name, blank) for point in self._points], dtype=float)
             dataset[name] = ([*dimensions, *extra], values.reshape(*shape, *blank.shape), _attributes(unit, long_name))
         status = np.array([2 if point.reason else bool(point.missed) for point in self._points], np.int8)
-        flags = {"flag_values": np.arange(3, dtype=np.int8), "flag_meanings": "passes misses_a_requirement impossible"}
-        dataset["status"] = (dimensions, status.reshape(shape), _attributes("", "outcome of the design") | flags)
+        outcomes = choice_attributes("outcome of the design", ("passes", "misses_a_requirement", "impossible"))
+        dataset["status"] = (dimensions, status.reshape(shape), outcomes)
         reasons = np.reshape([point.status for point in self._points], shape)
         dataset["reason"] = (dimensions, reasons, _attributes("", "what is missed, or why the design is impossible"))
         return dataset.assign_attrs(title="Coldspace trade study")
@@ -207,4 +208,4 @@ def _assess(assessor: Assessor, study: Study, changes: dict[str, object]) -> _Po
 
 
 def _attributes(unit: str, long_name: str) -> dict[str, Any]:
-    return {"units": _CF_UNITS.get(unit, unit), "long_name": long_name}
+    return attributes(_CF_UNITS.get(unit, unit), long_name)

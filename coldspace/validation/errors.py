@@ -76,7 +76,7 @@ def groups_of(found: Rows, true: Rows) -> dict[tuple[str, str], np.ndarray]:
         surfaces = {kind.name.lower(): true["surface_type"] == kind for kind in SurfaceType}
         ground = {"land": surfaces["land"] | surfaces["snow"], "sea": surfaces["sea"] | surfaces["ice"]}
     else:
-        land = _land_fraction(latitude, place.get("longitude", np.nan))
+        land = terrain(*np.broadcast_arrays(latitude, place.get("longitude", np.nan))).land_fraction
         surfaces = ground = {"sea": land < 0.5, "land": land >= 0.5}
     groups |= {("surface", name): members for name, members in surfaces.items()}
     if "solar_zenith_angle" in place:
@@ -126,9 +126,3 @@ def _differences(found: Rows, name: str, true: np.ndarray, guess: str) -> Errors
         column(found.get(guess, absent)) - column(true),
         column(found.get(f"{name}_uncertainty", absent)),
     )
-
-
-def _land_fraction(latitude: np.ndarray | float, longitude: np.ndarray | float) -> np.ndarray:
-    latitudes, longitudes = np.broadcast_arrays(np.atleast_1d(latitude), longitude)
-    placed = np.isfinite(latitudes + longitudes)
-    return np.where(placed, terrain(np.nan_to_num(latitudes), np.nan_to_num(longitudes)).land_fraction, np.nan)

@@ -13,6 +13,7 @@ from instrument.scan import ScanPattern, scan_pattern
 from instrument.signal.circuit import Circuit
 from orbit import Trajectory, sun_plane_angle, trajectory
 from radiometry import Channel, planck
+from radiometry.multichannel import band_radiances
 from radiometry.planck_law import PLANCK_CONSTANT, SPEED_OF_LIGHT
 
 _JOULES_FOR_EACH_WAVENUMBER = PLANCK_CONSTANT * SPEED_OF_LIGHT * 100
@@ -108,11 +109,6 @@ def build_radiometer(hardware: Hardware) -> Radiometer:
         signal_for_a_count=step,
         zero_count=level * 2**electronics.bits + headroom / step,
     )
-
-
-def band_radiances(channels: list[Channel], temperature: np.ndarray | float) -> np.ndarray:
-    """A blackbody's radiance in every channel, which is the last axis."""
-    return np.stack([channel.radiance(temperature) for channel in channels], axis=-1)
 
 
 def own_emission(hardware: Hardware, housing_radiance: np.ndarray) -> np.ndarray:

@@ -7,7 +7,8 @@ import numpy as np
 
 from instrument.scan import SPACE
 from instrument.signal.circuit import periodic_response
-from instrument.signal.radiometer import Radiometer, band_radiances, own_emission
+from instrument.signal.radiometer import Radiometer, own_emission
+from radiometry.multichannel import band_radiances
 
 _BEAM_ON_THE_BLACKBODY = 0.25  # of its width, from the middle towards the warm edge
 
@@ -32,8 +33,8 @@ def detector_signal(radiometer: Radiometer, exposure: Exposure) -> np.ndarray:
     """The detector's steady signal on (line, channel, cell), with the optics' own emission."""
     hardware, turn = radiometer.hardware, radiometer.pattern.turn
     optics, blackbody, channels = hardware.optics, hardware.blackbody, hardware.true_responses()
-    housing = band_radiances(channels, exposure.housing_temperature)
-    in_the_beam = exposure.blackbody_temperature + _BEAM_ON_THE_BLACKBODY * blackbody.gradient.value
+    housing = band_radiances(channels, exposure.housing_temperature[:, None])
+    in_the_beam = exposure.blackbody_temperature[:, None] + _BEAM_ON_THE_BLACKBODY * blackbody.gradient.value
     reference = blackbody.emissivity * band_radiances(channels, in_the_beam) + (1 - blackbody.emissivity) * housing
     others = np.stack([np.broadcast_to(exposure.space, housing.shape), housing, reference], axis=1)
     radiance = np.concatenate([exposure.earth, others], axis=1).transpose(0, 2, 1).take(turn.sight, axis=-1)

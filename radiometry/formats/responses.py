@@ -13,7 +13,7 @@ from userio.netcdf import is_netcdf
 from userio.packing import Paths, common_name, plain_files
 from userio.text import decode
 
-# Beyond 3 µm a channel sees only sunlight.
+# Short of 3 µm a channel sees only sunlight.
 _SOLAR_WAVENUMBER = 1e4 / 3
 
 

@@ -20,6 +20,7 @@ from retrieval.problem import Problem
 from retrieval.settings import Known, RetrievalSettings
 from retrieval.solvers.classic.constrained import statistical_regularisation
 from userio import InputError
+from userio.cf import described
 
 _ROUNDS = 4
 _SHORT_WAVE = 1800.0  # cm⁻¹; the search for the depth knows no sun
@@ -89,8 +90,8 @@ def retrieve_with_aerosol(
         found = retrieve_optical_depth(problem.model, air, measured, zenith, error, scale, guess.emissivity)
         air = temperature_through(problem, found.depth, scale)
 
-    def on_levels(values: np.ndarray, units: str, long_name: str) -> tuple[Any, ...]:
-        return ("profile", "level")[: values.ndim], values, {"units": units, "long_name": long_name}
+    def on_levels(values: np.ndarray, units: str, long_name: str) -> xr.Variable:
+        return described(("profile", "level")[: values.ndim], values, units, long_name)
 
     return xr.Dataset(
         {

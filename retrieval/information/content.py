@@ -7,12 +7,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
-from atmosphere.aerosol import heights_above_ground
 from atmosphere.climatology.regimes import H2O, O3, TEMPERATURE
+from atmosphere.profiles.heights import heights_above_ground
 from radiometry import Channel
 from radiometry.storage import channel_names
 from retrieval.information.linear import LinearInstrument, linear_instrument
 from retrieval.state import SKIN, SURFACE
+from userio.cf import described
 from userio.progress import Progress, silent
 
 _PARTS = {"temperature": TEMPERATURE, "humidity": H2O, "ozone": O3, "surface": SURFACE}
@@ -36,11 +37,16 @@ def information_content(
     pressure = instrument.problem.guess.column.profiles.pressure.mean(axis=0)
     coordinates = {
         "channel": channel_names(channels),
-        "central_wavenumber": _variable("channel", [each.centre for each in channels], "cm-1", "centre of the channel"),
+        "central_wavenumber": described("channel", [each.centre for each in channels], "cm-1", "centre of the channel"),
         "part": list(_PARTS),
-        "pressure": _variable("level", pressure, "hPa", "mean pressure of the level"),
+        "pressure": described("level", pressure, "hPa", "mean pressure of the level"),
     }
     return xr.Dataset(_kernels(instrument, pressure) | _information(instrument), coordinates)
+
+
+def weighting_functions(transmittance: np.ndarray, pressure: np.ndarray) -> np.ndarray:
+    """−dτ / d ln p, from the transmittance to space along a last axis of levels."""
+    return -np.gradient(transmittance, axis=-1) / np.gradient(np.log(pressure), axis=-1)
 
 
 def _kernels(instrument: LinearInstrument, pressure: np.ndarray) -> dict[str, xr.Variable]:
@@ -48,7 +54,7 @@ def _kernels(instrument: LinearInstrument, pressure: np.ndarray) -> dict[str, xr
     column, fit, zenith = problem.guess.column, problem.first_fit, problem.soundings.zenith
     log_pressure = np.log(column.profiles.pressure)[:, None]
     transmittance = problem.model.transmittance(column.profiles, zenith)
-    weighting = np.mean(-np.gradient(transmittance, axis=2) / np.gradient(log_pressure, axis=2), axis=0)
+    weighting = weighting_functions(transmittance, column.profiles.pressure[:, None]).mean(axis=0)
 
     # Over a black surface: with any other, the lowest layer shows in the reflected sky.
     slopes = problem.model.run(column.profiles, zenith, jacobians=True).jacobians
@@ -62,19 +68,19 @@ def _kernels(instrument: LinearInstrument, pressure: np.ndarray) -> dict[str, xr
 
     by_level = ("channel", "level")
     return {
-        "weighting_function": _variable(by_level, weighting, "1", "fall of the transmittance to space with ln p"),
-        "peak_pressure": _variable(
+        "weighting_function": described(by_level, weighting, "1", "fall of the transmittance to space with ln p"),
+        "peak_pressure": described(
             "channel", _half_height(pressure, weighting)[1], "hPa", "peak of the weighting function"
         ),
-        "surface_transmittance": _variable(
+        "surface_transmittance": described(
             "channel", transmittance[..., -1].mean(axis=0), "1", "from the ground to space"
         ),
-        "channel_error": _variable("channel", error, "K", "noise and the forward model's error"),
-        "humidity_jacobian": _variable(by_level, humidity, "K", "brightness temperature by ln humidity and ln p"),
-        "humidity_sensitivity": _variable("channel", sensitivity, "K", "brightness temperature by ln humidity"),
-        "best_humidity_pressure": _variable("channel", best, "hPa", "where the channel is most sensitive to humidity"),
-        "best_humidity_top": _variable("channel", top, "hPa", "top of the best information layer"),
-        "best_humidity_bottom": _variable("channel", bottom, "hPa", "bottom of the best information layer"),
+        "channel_error": described("channel", error, "K", "noise and the forward model's error"),
+        "humidity_jacobian": described(by_level, humidity, "K", "brightness temperature by ln humidity and ln p"),
+        "humidity_sensitivity": described("channel", sensitivity, "K", "brightness temperature by ln humidity"),
+        "best_humidity_pressure": described("channel", best, "hPa", "where the channel is most sensitive to humidity"),
+        "best_humidity_top": described("channel", top, "hPa", "top of the best information layer"),
+        "best_humidity_bottom": described("channel", bottom, "hPa", "bottom of the best information layer"),
     }
 
 
@@ -93,19 +99,19 @@ def _information(instrument: LinearInstrument) -> dict[str, xr.Variable]:
     resolution = 1 / np.where(density > 1 / _COARSEST, density, np.nan)
     before, after = (np.sqrt(np.diagonal(each, axis1=1, axis2=2).mean(axis=0).clip(0)) for each in (prior, posterior))
     return {
-        "information": _variable((), bits, "bit", "Shannon information content"),
-        "own_information": _variable("channel", own_bits, "bit", "information lost without this channel"),
-        "degrees_of_freedom": _variable(
+        "information": described((), bits, "bit", "Shannon information content"),
+        "own_information": described("channel", own_bits, "bit", "information lost without this channel"),
+        "degrees_of_freedom": described(
             "part", [freedom[part].sum() for part in _PARTS.values()], "1", "degrees of freedom for signal"
         ),
-        "averaging_kernel": _variable(
+        "averaging_kernel": described(
             ("level", "true_level"), kernel[TEMPERATURE, TEMPERATURE], "1", "retrieved temperature by true temperature"
         ),
-        "vertical_resolution": _variable("level", resolution, "km", "height for one degree of freedom"),
-        "temperature_error": _variable("level", after[TEMPERATURE], "K", "expected error of temperature"),
-        "first_guess_temperature_error": _variable("level", before[TEMPERATURE], "K", "the same before measuring"),
-        "skin_error": _variable((), after[SKIN], "K", "expected error of the skin temperature"),
-        "first_guess_skin_error": _variable((), before[SKIN], "K", "the same before measuring"),
+        "vertical_resolution": described("level", resolution, "km", "height for one degree of freedom"),
+        "temperature_error": described("level", after[TEMPERATURE], "K", "expected error of temperature"),
+        "first_guess_temperature_error": described("level", before[TEMPERATURE], "K", "the same before measuring"),
+        "skin_error": described((), after[SKIN], "K", "expected error of the skin temperature"),
+        "first_guess_skin_error": described((), before[SKIN], "K", "the same before measuring"),
     }
 
 
@@ -120,7 +126,3 @@ def _half_height(pressure: np.ndarray, curves: np.ndarray) -> np.ndarray:
 def _share(height: np.ndarray) -> np.ndarray:
     """The thickness that each level stands for: half of the layer on either side of it."""
     return (np.diff(height, prepend=height[..., :1]) + np.diff(height, append=height[..., -1:])) / 2
-
-
-def _variable(dimensions: str | tuple[str, ...], values: ArrayLike, units: str, long_name: str) -> xr.Variable:
-    return xr.Variable(dimensions, values, {"units": units, "long_name": long_name})

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from atmosphere.climatology.grid import STANDARD_SURFACE
+from atmosphere.air import STANDARD_PRESSURE
 from retrieval.inputs.soundings import NIGHT, Soundings
 
 
@@ -12,7 +12,7 @@ def imagined_soundings(
     latitude: np.ndarray,
     zenith: ArrayLike = 0.0,
     solar_zenith: ArrayLike = NIGHT,
-    surface_pressure: ArrayLike = STANDARD_SURFACE,
+    surface_pressure: ArrayLike = STANDARD_PRESSURE,
 ) -> Soundings:
     """One sounding for each `latitude`, of no date or longitude. Every channel is usable, and reads zero."""
     count = len(latitude)

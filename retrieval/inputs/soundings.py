@@ -8,10 +8,12 @@ from math import prod
 import numpy as np
 import xarray as xr
 
+from atmosphere.air import STANDARD_PRESSURE
 from atmosphere.climatology import terrain
-from atmosphere.climatology.grid import STANDARD_SURFACE, SURFACE_RANGE
+from atmosphere.climatology.grid import SURFACE_RANGE
 from atmosphere.profiles import Profiles
 from radiometry import Channel
+from radiometry.multichannel import band_derivatives, band_radiances
 from radiometry.storage import RADIANCE_UNITS
 from retrieval.batch import Batch
 from retrieval.state import Column
@@ -22,7 +24,7 @@ NIGHT = 180.0
 """The sun's zenith angle where none is given."""
 
 _STEEPEST_VIEW = 80.0  # degrees
-_EARTHLY = (150.0, 360.0)  # K
+_EARTHLY = np.array([[150.0], [360.0]])  # K
 _TYPICAL_SCENE, _ASSUMED_NEDT = 250.0, 0.25  # K
 _WILDEST_NOISE = 6.0  # standard deviations
 _LEAST_NEDT = 1e-3  # K
@@ -100,7 +102,7 @@ def read_soundings(radiances: xr.Dataset, channels: Sequence[Channel], noise: np
     layout = Layout.of(radiances)
     radiance = _radiance(radiances, channels, layout)
     nedn = np.broadcast_to(_noise(radiances, channels, noise, layout), radiance.shape)
-    coldest, warmest = np.transpose([channel.radiance(_EARTHLY) for channel in channels])
+    coldest, warmest = band_radiances(channels, _EARTHLY)
     radiance[(radiance < coldest - _WILDEST_NOISE * nedn) | (radiance > warmest + _WILDEST_NOISE * nedn)] = np.nan
 
     def optional(name: str, unit: str, least: float, most: float) -> np.ndarray:
@@ -126,7 +128,7 @@ def read_soundings(radiances: xr.Dataset, channels: Sequence[Channel], noise: np
 
     measured = np.isfinite(radiance).any(axis=1)
     for lacking, name, assumption in (
-        (np.isnan(pressure), "surface_pressure", f"the terrain map's, or {STANDARD_SURFACE} hPa with no position"),
+        (np.isnan(pressure), "surface_pressure", f"the terrain map's, or {STANDARD_PRESSURE} hPa with no position"),
         (np.isnan(latitude), "latitude", "a first guess of the whole globe"),
         (np.isnat(time), "time", "the mean of the year, and 400 ppm of CO2"),
         (np.isnan(solar_zenith), "solar_zenith_angle", "night"),
@@ -141,7 +143,9 @@ def read_soundings(radiances: xr.Dataset, channels: Sequence[Channel], noise: np
         latitude=latitude,
         longitude=longitude,
         time=time,
-        surface_pressure=np.where(np.isnan(pressure), np.nan_to_num(ground[0], nan=STANDARD_SURFACE), pressure),
+        surface_pressure=np.where(
+            np.isnan(pressure), np.nan_to_num(ground.surface_pressure, nan=STANDARD_PRESSURE), pressure
+        ),
         land_fraction=ground.land_fraction,
     )
 
@@ -159,8 +163,7 @@ def _radiance(radiances: xr.Dataset, channels: Sequence[Channel], layout: Layout
         # Only a radiance that noise has taken below zero lacks a temperature for no fault.
         values[np.isnan(layout.rows(radiances["brightness_temperature"], None, "channel")) & (values > 0)] = np.nan
 
-    limits = np.array([channel.radiance(_EARTHLY) if is_radiance else _EARTHLY for channel in channels])
-    coldest, warmest = limits.T
+    coldest, warmest = band_radiances(channels, _EARTHLY) if is_radiance else _EARTHLY.repeat(len(channels), axis=1)
     unearthly, finite = (values < coldest) | (values > warmest), np.isfinite(values)
     if unearthly.sum() > 0.6 * finite.sum():
         row, column = np.argwhere(unearthly)[0]
@@ -172,11 +175,11 @@ def _radiance(radiances: xr.Dataset, channels: Sequence[Channel], layout: Layout
     if is_radiance:
         return values
     values[unearthly] = np.nan
-    return np.column_stack([channel.radiance(kelvins) for channel, kelvins in zip(channels, values.T, strict=True)])
+    return band_radiances(channels, values)
 
 
 def _noise(radiances: xr.Dataset, channels: Sequence[Channel], noise: np.ndarray | None, layout: Layout) -> np.ndarray:
-    per_kelvin = np.array([channel.radiance_derivative(_TYPICAL_SCENE) for channel in channels])
+    per_kelvin = band_derivatives(channels, _TYPICAL_SCENE)
     if noise is None and "nedn" in radiances:
         noise = layout.rows(radiances["nedn"], RADIANCE_UNITS, "channel")
     if noise is None:

@@ -7,7 +7,9 @@ from numpy.typing import ArrayLike
 
 from atmosphere import ForwardModel
 from atmosphere.profiles import Profiles
-from retrieval.window.wang import LOWEST_SUN, sunlight
+from radiometry.multichannel import band_radiances
+from radiometry.sun import band_sunlight
+from retrieval.window.wang import LOWEST_SUN
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def gas_absorption(
     zenith, solar_zenith = np.full(len(profiles), zenith), np.full(len(profiles), solar_zenith)
     warm, cool = profiles.temperature[:, -1], profiles.temperature[:, -1] - 10
     over_warm, over_cool = (model.run(replace(profiles, skin_temperature=skin), zenith) for skin in (warm, cool))
-    warm_skin, cool_skin = (np.stack([each.radiance(skin) for each in model.channels], -1) for skin in (warm, cool))
+    warm_skin, cool_skin = (band_radiances(model.channels, skin[:, None]) for skin in (warm, cool))
     transmittance = (over_warm.radiance - over_cool.radiance) / (warm_skin - cool_skin)
     emission = over_warm.radiance - transmittance * warm_skin
 
@@ -53,6 +55,6 @@ def gas_absorption(
     if (lit := solar_zenith <= LOWEST_SUN).any():
         air, view, sun = profiles.take(lit), zenith[lit], solar_zenith[lit]
         by_day, by_night = (model.run(air, view, 0.0, solar_zenith=angle).radiance for angle in (sun, None))
-        unattenuated = np.outer(np.cos(np.radians(sun)), [sunlight(each) for each in model.channels])
+        unattenuated = np.outer(np.cos(np.radians(sun)), [band_sunlight(each) for each in model.channels])
         sun_transmittance[lit] = (by_day - by_night) / unattenuated
     return GasAbsorption(transmittance, emission, over_warm.downwelling, sun_transmittance)

@@ -10,8 +10,10 @@ import xarray as xr
 from atmosphere import ForwardModel
 from atmosphere.profiles import Profiles
 from radiometry import Channel
+from radiometry.sun import band_sunlight
 from retrieval.window.gases import GasAbsorption, gas_absorption
-from retrieval.window.wang import LOWEST_SUN, exact_window_temperature, sunlight, window_reflectivity
+from retrieval.window.wang import LOWEST_SUN, exact_window_temperature, window_reflectivity
+from userio.cf import attributes, flag_attributes
 
 # Where a channel's centre may lie, and where it is best placed, in cm⁻¹.
 _WANG_BANDS = ((2470, 2580, 2512), (2600, 2800, 2671))
@@ -101,7 +103,7 @@ def _wang(view: _View, gases: GasAbsorption) -> tuple[np.ndarray, np.ndarray]:
     first, second = view.channels
     leaving = gases.at_surface(view.radiance)
     downward = gases.downward_transmittance
-    ratio = sunlight(second) / sunlight(first) * np.nan_to_num(downward[:, 1] / downward[:, 0], nan=1.0)
+    ratio = band_sunlight(second) / band_sunlight(first) * np.nan_to_num(downward[:, 1] / downward[:, 0], nan=1.0)
     temperature = exact_window_temperature(first, second, leaving[:, 0], leaving[:, 1], ratio)
     return temperature, window_reflectivity(first, leaving[:, 0], temperature, view.solar_zenith, downward[:, 0])
 
@@ -118,7 +120,7 @@ def _split_window(view: _View, gases: GasAbsorption) -> tuple[np.ndarray, np.nda
         temperature = temperature + gain * np.nan_to_num(temperature - at_12[0])
 
     black = short.radiance(temperature)
-    sun = sunlight(short) * np.cos(np.radians(view.solar_zenith)) * gases.downward_transmittance[:, 0]
+    sun = band_sunlight(short) * np.cos(np.radians(view.solar_zenith)) * gases.downward_transmittance[:, 0]
     contrast = sun + gases.downwelling[:, 0] - black
     # Where a mirror would be about as bright as a black body, the radiance says nothing of the reflectivity.
     telling = (view.solar_zenith <= LOWEST_SUN) & (contrast > 0.3 * sun)
@@ -132,27 +134,13 @@ def _labelled(
         "comment": f"from channels {', '.join(each.name for each in channels)}",
         "ancillary_variables": "window_quality",
     }
+    of_temperature = attributes("K", "window brightness temperature without the reflected sun") | origin
+    of_reflectivity = attributes("1", "reflectivity of the surface at 3.7-4 um") | origin
+    of_quality = flag_attributes("quality of the window products", WindowQuality, np.int8)
     return xr.Dataset(
         {
-            "window_brightness_temperature": (
-                "sounding",
-                temperature,
-                {"units": "K", "long_name": "window brightness temperature without the reflected sun", **origin},
-            ),
-            "window_reflectivity": (
-                "sounding",
-                reflectivity,
-                {"units": "1", "long_name": "reflectivity of the surface at 3.7-4 um", **origin},
-            ),
-            "window_quality": (
-                "sounding",
-                quality.astype(np.int8),
-                {
-                    "units": "1",
-                    "long_name": "quality of the window products",
-                    "flag_masks": np.array(list(WindowQuality), dtype=np.int8),
-                    "flag_meanings": " ".join(str(flag.name).lower() for flag in WindowQuality),
-                },
-            ),
+            "window_brightness_temperature": ("sounding", temperature, of_temperature),
+            "window_reflectivity": ("sounding", reflectivity, of_reflectivity),
+            "window_quality": ("sounding", quality.astype(np.int8), of_quality),
         }
     )

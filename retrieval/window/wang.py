@@ -5,14 +5,13 @@ Wang's W₁, has the lower wavenumber.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from radiometry import Channel
-from radiometry.sun import SUN_SOLID_ANGLE, SUN_TEMPERATURE
+from radiometry.sun import band_sunlight
 from userio import InputError
 
 WANG_WAVENUMBERS = (2511.95, 2671.18)
@@ -91,12 +90,6 @@ def exact_window_temperature(
     return np.where(settled, temperature, np.nan)[()]
 
 
-@lru_cache(maxsize=64)
-def sunlight(channel: Channel) -> float:
-    """The radiance of a white Lambertian surface under an overhead sun, with no air. Wang (1982), eq. 2a."""
-    return float(channel.radiance(SUN_TEMPERATURE)) * SUN_SOLID_ANGLE / np.pi
-
-
 def window_reflectivity(
     channel: Channel,
     radiance: ArrayLike,
@@ -110,7 +103,7 @@ def window_reflectivity(
     """
     sun_cosine = np.where(np.less_equal(solar_zenith, LOWEST_SUN), np.cos(np.radians(solar_zenith)), np.nan)
     reflected = np.asarray(radiance) - channel.radiance(brightness_temperature)
-    return reflected / (sunlight(channel) * sun_cosine * np.asarray(transmittance))
+    return reflected / (band_sunlight(channel) * sun_cosine * np.asarray(transmittance))
 
 
 def sunlight_correction(
@@ -129,7 +122,7 @@ def sunlight_correction(
     its `at_surface` radiance, divide by the window's `downward_transmittance`. The correction is zero at night.
     """
     reflected = np.asarray(window_radiance) - window.radiance(brightness_temperature)
-    correction = reflected * sunlight(channel) / sunlight(window) * transmittance_ratio
+    correction = reflected * band_sunlight(channel) / band_sunlight(window) * transmittance_ratio
     return np.where(np.greater_equal(solar_zenith, 90), 0.0, correction)[()]
 
 
@@ -145,4 +138,4 @@ def _checked_ratio(first: Channel, second: Channel) -> float:
             f"the first window channel must have the lower wavenumber, but lies at {first.centre:.1f} cm⁻¹ "
             f"and the second at {second.centre:.1f} cm⁻¹"
         )
-    return sunlight(second) / sunlight(first)
+    return band_sunlight(second) / band_sunlight(first)

@@ -3,7 +3,8 @@ import pytest
 from pydantic import ValidationError
 
 from atmosphere import complete_profiles, standard_atmospheres
-from atmosphere.aerosol import Aerosol, heights_above_ground, knyazev_optical_depth
+from atmosphere.aerosol import Aerosol, knyazev_optical_depth
+from atmosphere.profiles.heights import heights_above_ground
 from radiometry import Channel
 
 US_STANDARD = complete_profiles(standard_atmospheres().isel(profile=[5]))

@@ -124,3 +124,25 @@ def test_a_name_stays_text_in_a_notebook():
     page = load_study("sounder", {"name": "<script>alert(1)</script>"})._repr_html_()
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "place"),
+    [
+        ("design", '[scanner]\n\nspace_view_angle = "20 deg"', "line 3, scanner.space_view_angle"),
+        ("budget", '[scanner]\nmode = "stepping"\nstep_time = "5 s"', "line 3, scanner.step_time"),
+        (
+            "simulate -o out",
+            '[[faults]]\nkind = "moon"\n[[faults]]\nkind = "moon"\nchannels = ["x"]',
+            "line 3, faults[2]",
+        ),
+        ("run -o out", 'channels = [{ centre = "700 cm-1", width = "1 cm-1" }]', "channel 1"),
+    ],
+)
+def test_a_fault_that_shows_only_in_use_is_traced_to_the_file(cli, tmp_path, monkeypatch, command, text, place):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "study.toml").write_text(text)
+    ended = cli(*command.split(), "study.toml")
+    assert ended.status == 2
+    assert f"error: study.toml: {place}: " in ended.err
+    assert not (tmp_path / "out").exists()

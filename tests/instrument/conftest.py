@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from instrument import scan_pattern, simulate_counts
-from instrument.signal.radiometer import band_radiances
 from orbit import geolocate, trajectory
+from radiometry.multichannel import band_radiances
 
 START = np.datetime64("2011-01-15T12:00", "ns")
 
@@ -18,7 +18,7 @@ def fly():
         geometry = geolocate(trajectory(hardware.orbit, START), times, pattern.scan_angles_deg, pattern.time_offsets_s)
         scene = np.broadcast_to(scene, (len(lines), len(pattern.scan_angles_deg)))
         return simulate_counts(
-            hardware, band_radiances(hardware.true_responses(), scene), geometry, lines, seed, **options
+            hardware, band_radiances(hardware.true_responses(), scene[..., None]), geometry, lines, seed, **options
         )
 
     return counts_of

@@ -6,7 +6,8 @@ from pytest import approx
 from instrument import Hardware, channel_noise, scan_pattern, simulate_counts
 from instrument.chamber import chamber_counts
 from instrument.counts import FILL_VALUE, count_values
-from instrument.signal.radiometer import band_radiances, build_radiometer
+from instrument.signal.radiometer import build_radiometer
+from radiometry.multichannel import band_radiances
 from userio import InputError
 
 CHANNELS = [
@@ -45,7 +46,7 @@ def two_point(design, counts):
 
 def error_at_900(fly, design, scene=230.0):
     """Calibrated less true radiance by position, with the scene's and the blackbody's radiance."""
-    true, reference = band_radiances(design.responses(), np.array([scene, 288.0]))[:, 1]
+    true, reference = band_radiances(design.responses(), [[scene], [288.0]])[:, 1]
     return two_point(design, fly(design, scene))[..., 1].mean(axis=0) - true, true, reference
 
 
@@ -215,7 +216,7 @@ def test_radiance_of_the_wrong_shape_is_refused():
 
 
 def test_the_chamber_comes_before_what_launch_brings():
-    target = band_radiances(hardware().responses(), np.array([200.0, 300.0]))
+    target = band_radiances(hardware().responses(), [[200.0], [300.0]])
     launched = hardware(blackbody={"thermometer_bias": "2 K", "gradient": "1 K"}, optics={"response_shift": "1 cm-1"})
     plain, later = (
         chamber_counts(each, target, 0, 290, 295, np.random.default_rng(0)) for each in (hardware(), launched)

@@ -3,14 +3,14 @@
 import numpy as np
 import xarray as xr
 
+from atmosphere.air import DRY_AIR_GAS_CONSTANT
 from atmosphere.climatology.fitting.training import Training
 from atmosphere.climatology.grid import to_levels
-from atmosphere.climatology.moisture import follows_saturation, saturation_mixing_ratio
 from atmosphere.climatology.zonal import LATITUDES, LOG_PRESSURES, MONTHS, SURFACE_AMOUNTS
+from atmosphere.humidity import follows_saturation, saturation_mixing_ratio
 from userio.errors import import_extra
 
 _PRESSURES = np.exp(LOG_PRESSURES)
-_DRY_AIR_GAS_CONSTANT = 287.05
 _RIDGE = 0.3
 
 
@@ -22,7 +22,7 @@ def msis_temperature() -> np.ndarray:
     flux, ap = np.full(MONTHS, 150.0), np.full((MONTHS, 7), 4.0)
     air = pymsis.calculate(dates, longitudes, LATITUDES, heights, flux, flux, ap, version=0).astype(float)
     temperature = air[..., pymsis.Variable.TEMPERATURE]
-    pressure = air[..., pymsis.Variable.MASS_DENSITY] * _DRY_AIR_GAS_CONSTANT * temperature / 100
+    pressure = air[..., pymsis.Variable.MASS_DENSITY] * DRY_AIR_GAS_CONSTANT * temperature / 100
     pressure, temperature = (field.mean(axis=1).reshape(-1, len(heights)) for field in (pressure, temperature))
     table = to_levels(pressure, temperature, _PRESSURES, hold=True)
     # Below sea level the lapse rate is the standard 6.5 K/km, for which T goes as p^0.19.

@@ -14,9 +14,9 @@ from scipy.stats import multivariate_normal
 from atmosphere.climatology.draw import draw_surface_pressures
 from atmosphere.climatology.fitting.training import Training
 from atmosphere.climatology.grid import NOMINAL_LEVELS, hybrid_levels, to_levels, vertical_correlation
-from atmosphere.climatology.moisture import follows_saturation, saturation_mixing_ratio
 from atmosphere.climatology.regimes import TEMPERATURE, Regimes, describe_place, pack, probabilities
 from atmosphere.climatology.zonal import ZonalMeans
+from atmosphere.humidity import follows_saturation, saturation_mixing_ratio
 
 # Scale heights above the ground, stretched in the troposphere, where the weather has finer structure.
 _HEIGHT = -np.log(NOMINAL_LEVELS / NOMINAL_LEVELS[-1]) + 1.5 * (1 - NOMINAL_LEVELS / NOMINAL_LEVELS[-1])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from atmosphere.formats.humidity import Saturation
+from atmosphere.humidity import Saturation
 from userio.measured import Measured
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from atmosphere.formats import wmo
 from atmosphere.formats.grids.fields import Field, Grid
-from atmosphere.formats.humidity import ECMWF_BLEND, GFS_BLEND, OVER_WATER, Saturation
 from atmosphere.formats.quantities import GRID_QUANTITIES, ON_LEVELS, names_of
+from atmosphere.humidity import ECMWF_BLEND, GFS_BLEND, OVER_WATER, Saturation
 from userio import InputError, limits
 from userio.measured import Measured
 from userio.tables.headings import lookup_of

@@ -11,10 +11,10 @@ import numpy as np
 import xarray as xr
 
 from atmosphere.formats.grids.fields import Field, Grid
-from atmosphere.formats.humidity import ECMWF_BLEND, GFS_BLEND
 from atmosphere.formats.profile_set import NO_TIME
 from atmosphere.formats.quantities import GRID_QUANTITIES, ON_LEVELS, in_our_units
 from atmosphere.formats.variables import find_time, find_variables, measured
+from atmosphere.humidity import ECMWF_BLEND, GFS_BLEND
 from userio import InputError, InputWarning, limits
 from userio.measured import Measured
 from userio.netcdf import open_netcdf

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from atmosphere.formats.grids.fields import Grid
+from atmosphere.globe import unit_vectors
 from userio import limits
 
 _DIGITS = 4
@@ -51,7 +52,7 @@ def _unbroken(longitude: np.ndarray) -> np.ndarray:
 def _nearest(grid: Grid, west: float, east: float, source: object) -> Regular:
     from scipy.spatial import KDTree
 
-    tree = KDTree(_unit_vectors(grid.latitude, grid.longitude))
+    tree = KDTree(unit_vectors(grid.latitude, grid.longitude))
     sample = tree.data[:: max(1, tree.n // 2000)]
     # The fourth neighbour gives the longer side of a cell.
     spacing = tree.query(sample, k=[min(4, tree.n)])[0].ravel()
@@ -62,11 +63,6 @@ def _nearest(grid: Grid, west: float, east: float, source: object) -> Regular:
     rows, columns = round((north - south) / step) + 1, round((east - west) / step) + 1
     limits.GRID_POINTS.check(rows * columns, source, "on a regular grid")
     latitude, longitude = np.linspace(north, south, rows), np.linspace(west, east, columns)
-    nodes = _unit_vectors(*np.meshgrid(latitude, longitude, indexing="ij"))
+    nodes = unit_vectors(*np.meshgrid(latitude, longitude, indexing="ij"))
     _, point = tree.query(nodes, distance_upper_bound=_REACH * np.percentile(spacing, 90))
     return Regular(latitude, longitude, np.where(point < tree.n, point, -1))
-
-
-def _unit_vectors(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
-    phi, lam = np.radians(latitude), np.radians(longitude)
-    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)

@@ -8,9 +8,9 @@ from datetime import datetime
 import numpy as np
 import xarray as xr
 
-from atmosphere.formats.humidity import from_vapour_pressure, murphy_koop_water
 from atmosphere.formats.profile_set import NO_TIME, check_size, padded, profile_set
 from atmosphere.formats.quantities import QUANTITIES
+from atmosphere.humidity import from_vapour_pressure, murphy_koop_water
 from userio import InputError, InputWarning
 
 _ON_LEVELS = ("pressure", "temperature", "h2o")

@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.constants import zero_Celsius
 
-from atmosphere.formats.humidity import ZERO_CELSIUS
 from atmosphere.formats.sondes.ascents import Ascent, launch_time, reported_h2o
 from userio import InputError, InputWarning, limits
 from userio.text import numbered_lines, quoted
@@ -66,7 +66,7 @@ def _ascent(number: int, header: str, levels: list[list[int]], source: object) -
         warnings.warn(message, InputWarning, stacklevel=2)
     table = np.array(levels, dtype=float).reshape(-1, len(_FIELDS))
     kind, pascals, tenths, humidity, depression = np.where(np.isin(table, _MISSING), np.nan, table).T
-    pressure, temperature = pascals / 100, tenths / 10 + ZERO_CELSIUS
+    pressure, temperature = pascals / 100, tenths / 10 + zero_Celsius
     hour = next((known for known in (hour, release_hour) if known != _NO_HOUR), 0)
     return Ascent(
         pressure,

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.constants import zero_Celsius
 
-from atmosphere.formats.humidity import ZERO_CELSIUS
 from atmosphere.formats.sondes.ascents import Ascent, launch_time, reported_h2o
 from userio import InputError
 from userio.tables import parse_numbers
@@ -48,8 +48,8 @@ def _ascent(title: str, body: str, line: int, source: object) -> Ascent:
     if len(columns) < 4:
         raise InputError(f"has {len(columns)} columns; the first four should be {_COLUMNS}", source, f"line {line}")
     pressure, _, temperature, dew_point = (column.numbers() for column in columns[:4])
-    temperature = temperature + ZERO_CELSIUS
-    h2o = reported_h2o(pressure, temperature, dew_point + ZERO_CELSIUS)
+    temperature = temperature + zero_Celsius
+    h2o = reported_h2o(pressure, temperature, dew_point + zero_Celsius)
     heading = _TITLE.search(title)
     if heading is None:
         return Ascent(pressure, temperature, h2o)

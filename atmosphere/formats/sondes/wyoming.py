@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.constants import zero_Celsius
 
-from atmosphere.formats.humidity import ZERO_CELSIUS
 from atmosphere.formats.profile_set import NO_TIME
 from atmosphere.formats.sondes.ascents import Ascent, launch_time, reported_h2o
 from userio import InputError, limits
@@ -83,6 +83,6 @@ def _row(line: str, column_ends: dict[str, int], source: object, place: str) -> 
 
 def _ascent(listing: _Listing) -> Ascent:
     pressure, celsius, dew_point, percent = np.array(listing.rows, dtype=float).reshape(-1, len(_WANTED)).T
-    temperature = celsius + ZERO_CELSIUS
-    h2o = reported_h2o(pressure, temperature, dew_point + ZERO_CELSIUS, percent)
+    temperature = celsius + zero_Celsius
+    h2o = reported_h2o(pressure, temperature, dew_point + zero_Celsius, percent)
     return Ascent(pressure, temperature, h2o, listing.station, listing.time, **listing.position)

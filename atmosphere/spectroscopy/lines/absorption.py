@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import constants
 
+from atmosphere.air import STANDARD_PRESSURE
 from atmosphere.spectroscopy.continua import radiation_term
 from atmosphere.spectroscopy.lines.co2_bands import Band
-from atmosphere.spectroscopy.lines.hitran import ATMOSPHERE, intensity_at, width_at
+from atmosphere.spectroscopy.lines.hitran import intensity_at, width_at
 from atmosphere.spectroscopy.lines.isotopologues import molar_mass
 from atmosphere.spectroscopy.lines.mixing import mix_band
 from atmosphere.spectroscopy.lines.voigt import WING_CUTOFF, Pedestal, Shapes, sum_lines
@@ -29,7 +30,7 @@ def line_absorption(
     first, stop = np.searchsorted(lines["position"], [wavenumber[0] - WING_CUTOFF, wavenumber[-1] + WING_CUTOFF])
     if first == stop:
         return np.zeros(wavenumber.size)
-    atmospheres = pressure / ATMOSPHERE
+    atmospheres = pressure / STANDARD_PRESSURE
     alone = np.ones(lines.size, bool)
     parts: list[Shapes | np.ndarray] = []
     for band in bands:

@@ -11,7 +11,6 @@ from radiometry.planck_law import C2
 from userio import InputError, InputWarning, limits
 from userio.text import quoted, read_text
 
-ATMOSPHERE = 1013.25  # hPa
 RECORD_LENGTH = 160
 
 # Name: first column, the column after the last, and the least and greatest value that can be right.

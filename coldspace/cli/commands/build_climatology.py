@@ -21,18 +21,9 @@ def build_climatology(
     as_json: JsonOption = False,
 ) -> None:
     """Rebuild the shipped first guess, its statistics and the terrain map (atmosphere/climatology/data)."""
-    import numpy as np
+    from atmosphere.climatology.fitting.build import build_climatology
 
-    from atmosphere.climatology.fitting import build_statistics, build_terrain
-    from userio.files import atomic_path, check_writable
-
-    check_writable(output, folder=True)
-    tables = (build_terrain(relief) if relief else {}) | build_statistics(profiles)
-    sizes = {}
-    for name, table in tables.items():
-        with atomic_path(output / f"{name}.npz") as draft, draft.open("wb") as file:
-            np.savez_compressed(file, allow_pickle=False, **table)
-            sizes[f"{name}.npz"] = file.tell()
+    sizes = {file.name: file.stat().st_size for file in build_climatology(profiles, output, relief)}
     if as_json:
         print_json({"folder": output, "bytes": sizes})
     else:

@@ -48,7 +48,7 @@ def channels(
     from coldspace.channels.choice import choose_channels
     from coldspace.channels.sheet import channel_sheet
     from coldspace.output.places import check_output
-    from coldspace.study import load_study
+    from coldspace.study import study_in_use
     from retrieval.information.selection import Target
     from userio.files import write_text
 
@@ -60,14 +60,13 @@ def channels(
     for path in filter(None, (output, figure, csv)):
         check_output(path, study, candidates, profiles)
 
-    shown, choice = load_study(study, changes), None
-    atmospheres = read_profiles(profiles) if profiles else None
-    with progress_bars() as progress:
+    atmospheres, choice = read_profiles(profiles) if profiles else None, None
+    with study_in_use(study, changes) as shown, progress_bars() as progress:
         if best is not None:
             aim = cast(Target, target or "temperature")
-            choice = choose_channels(shown, best, candidates, aim, atmospheres, zenith, progress)
+            choice = choose_channels(shown, best, candidates, aim, atmospheres, zenith, progress=progress)
             shown = choice.study
-        sheet = channel_sheet(shown, atmospheres, zenith, progress)
+        sheet = channel_sheet(shown, atmospheres, zenith, progress=progress)
 
     if output:
         write_text(output, shown.to_toml())

@@ -15,11 +15,13 @@ def design(
     """Show the design sheet: each figure with its requirement, its margin, and pass or fail."""
     from coldspace.design.sheet import design_sheet
     from coldspace.output.places import check_output
-    from coldspace.study import load_study
+    from coldspace.study import study_in_use
 
-    sheet = design_sheet(load_study(study, changes))
     if csv:
         check_output(csv, study)
+    with study_in_use(study, changes) as loaded:
+        sheet = design_sheet(loaded)
+    if csv:
         sheet.write_csv(csv)
     if as_json:
         print_json(sheet.as_dict())

@@ -65,7 +65,8 @@ def forward_command(
     from coldspace.output.netcdf import write_netcdf
     from coldspace.output.places import check_output
     from coldspace.steps.forward import forward
-    from coldspace.study import load_study
+    from coldspace.study import study_in_use
+    from coldspace.study.overrides import read_overrides
     from instrument import channel_noise
 
     check_output(output, profiles, response, instrument, emissivity)
@@ -73,14 +74,12 @@ def forward_command(
     for name, number in (numbers | {"aerosol": aerosol}).items():
         if number is not None and math.isnan(number):
             raise InputError("nan is not a number; give one, or leave the option out", f"--{name}")
-    study = load_study(instrument or "sounder", changes)
-    if response is not None:
-        study = study.changed({"response": str(response.absolute())})
+    overrides = read_overrides(changes) | ({"response": response} if response else {})
     knows_noise = noise or instrument is not None or response is None
     if noise and instrument is None and response is not None:
         text = "the noise is that of the sounder's hardware with these responses; --instrument names another"
         warnings.warn(text, InputWarning, stacklevel=1)
-    with progress_bars() as progress:
+    with study_in_use(instrument or "sounder", overrides) as study, progress_bars() as progress:
         result = forward(
             read_profiles(profiles, keep_levels=True),
             study.responses(),

@@ -28,9 +28,10 @@ def ground_test_command(
 ) -> None:
     """The thermal-vacuum calibration: curves, residuals and the fitted characterisation."""
     from coldspace.steps.ground_test import FILES, channel_summaries, ground_test, terms_table
-    from coldspace.study import load_study
+    from coldspace.study import study_in_use
 
-    fitted = ground_test(load_study(study, changes), output, data)
+    with study_in_use(study, changes) as loaded:
+        fitted = ground_test(loaded, output, data)
     if as_json:
         print_json({"files": [output / name for name in FILES], "channels": channel_summaries(fitted)})
         return

@@ -56,13 +56,12 @@ def retrieve(
 ) -> None:
     """Radiances to temperature, humidity, ozone, surface and cloud."""
     from coldspace.steps.retrieve import retrieve_file
-    from coldspace.study import load_study
+    from coldspace.study import study_in_use
 
     chosen = {"method": method, "first_guess": first_guess and str(first_guess), "bias_correction": bias_correction}
-    study = load_study(instrument or "sounder", changes)
-    study = study.changed({f"retrieval.{key}": value for key, value in chosen.items() if value})
     described = instrument or any(not each.strip().startswith("retrieval.") for each in changes or ())
-    with progress_bars() as progress:
+    with study_in_use(instrument or "sounder", changes) as loaded, progress_bars() as progress:
+        study = loaded.changed({f"retrieval.{key}": value for key, value in chosen.items() if value})
         summary = retrieve_file(
             file,
             output,

@@ -1,7 +1,6 @@
 """`coldspace run` and `coldspace simulate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import typer
 
@@ -15,9 +14,6 @@ from coldspace.cli.options import (
     WorkersOption,
 )
 from coldspace.cli.terminal import print_json, print_tables, progress_bars
-
-if TYPE_CHECKING:
-    from coldspace.study import Study
 
 commands = typer.Typer()
 
@@ -34,10 +30,11 @@ def run(
 ) -> None:
     """Run the whole chain, from orbit to report."""
     from coldspace.chain.pipeline import run
+    from coldspace.study import study_in_use
     from coldspace.validation.tables import group_table, headline_table
 
-    with progress_bars() as progress:
-        results = run(_study(study, changes, scene), output, workers=workers, scheduler=scheduler, progress=progress)
+    with study_in_use(study, _with_scene(changes, scene)) as loaded, progress_bars() as progress:
+        results = run(loaded, output, workers=workers, scheduler=scheduler, progress=progress)
     if as_json:
         print_json(results.summary)
         return
@@ -57,9 +54,10 @@ def simulate(
 ) -> None:
     """Fly the instrument over a scene, and write the truth and the counts."""
     from coldspace.chain.pipeline import simulate
+    from coldspace.study import study_in_use
 
-    with progress_bars() as progress:
-        flown = simulate(_study(study, changes, scene), output, workers=workers, scheduler=scheduler, progress=progress)
+    with study_in_use(study, _with_scene(changes, scene)) as loaded, progress_bars() as progress:
+        flown = simulate(loaded, output, workers=workers, scheduler=scheduler, progress=progress)
     files = {name: output / f"{name}.nc" for name in flown}
     lines, positions, channels = flown.counts["earth_counts"].shape
     if as_json:
@@ -70,7 +68,7 @@ def simulate(
         )
 
 
-def _study(source: str, changes: list[str] | None, scene: Path | None) -> "Study":
-    from coldspace.study import load_study
+def _with_scene(changes: list[str] | None, scene: Path | None) -> dict[str, object]:
+    from coldspace.study.overrides import read_overrides
 
-    return load_study(load_study(source, changes), {"observation.scene": scene} if scene else None)
+    return read_overrides(changes) | ({"observation.scene": scene} if scene else {})

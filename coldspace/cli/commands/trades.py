@@ -25,13 +25,13 @@ def budget(
 ) -> None:
     """Show each source's share of the radiance error and of the retrieved error."""
     from coldspace.output.places import check_output
-    from coldspace.study import load_study
+    from coldspace.study import study_in_use
     from coldspace.trades.budget import error_budget
 
     if csv:
         check_output(csv, study)
-    with progress_bars() as progress:
-        errors = error_budget(load_study(study, changes), progress)
+    with study_in_use(study, changes) as loaded, progress_bars() as progress:
+        errors = error_budget(loaded, progress=progress)
     if csv:
         errors.write_csv(csv)
     if as_json:
@@ -58,11 +58,10 @@ def sweep(
     as_json: JsonOption = False,
 ) -> None:
     """Vary keys of a study. Writes sweep.csv, sweep.nc, and plots of the noise and the retrieved error."""
-    from coldspace.study import load_study
+    from coldspace.study import study_in_use
     from coldspace.trades import sweep as trades
 
-    with progress_bars() as progress:
-        loaded = load_study(study, changes)
+    with study_in_use(study, changes) as loaded, progress_bars() as progress:
         result = trades.sweep(loaded, vary, output, workers=workers, scheduler=scheduler, progress=progress)
     if as_json:
         print_json(result.as_dict())
@@ -92,12 +91,12 @@ def optimise(
 ) -> None:
     """Find the best design within bounds and requirements, or name the requirement that binds."""
     from coldspace.output.places import check_output
-    from coldspace.study import load_study
+    from coldspace.study import study_in_use
     from coldspace.trades import optimise as trades
 
     check_output(output, study)
-    with progress_bars() as progress:
-        optimum = trades.optimise(load_study(study, changes), vary, output, minimise=minimise, progress=progress)
+    with study_in_use(study, changes) as loaded, progress_bars() as progress:
+        optimum = trades.optimise(loaded, vary, output, minimise=minimise, progress=progress)
     if as_json:
         print_json(optimum.as_dict())
         return

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
 from atmosphere.climatology import terrain
+from atmosphere.globe import unit_vectors
 
 _NO_VALUE = "#d9dde3"
 
@@ -42,12 +43,12 @@ def world_map(swath: xr.Dataset, field: Field) -> Figure:
     axes = figure.subplots()
     latitude, longitude = np.meshgrid(np.arange(-89.8, 90, 0.4), np.arange(-179.8, 180, 0.4), indexing="ij")
     whole: dict[str, Any] = {"extent": (-180, 180, -90, 90), "origin": "lower"}
-    axes.imshow(_land(latitude, longitude), cmap="Greys", vmin=-0.3, vmax=3.2, **whole)
-    pixels = _directions(swath["latitude"].values, swath["longitude"].values)
+    axes.imshow(terrain(latitude, longitude).land_fraction, cmap="Greys", vmin=-0.3, vmax=3.2, **whole)
+    pixels = unit_vectors(swath["latitude"].values, swath["longitude"].values)
     shown = np.isfinite(field.values + pixels[..., 0])
     steps = [np.linalg.norm(np.diff(pixels, axis=axis), axis=-1) for axis in (0, 1) if pixels.shape[axis] > 1]
     reach = max([np.radians(0.3), *(np.nanpercentile(step, 95) for step in steps)])
-    _, nearest = KDTree(pixels[shown]).query(_directions(latitude, longitude), distance_upper_bound=reach)
+    _, nearest = KDTree(pixels[shown]).query(unit_vectors(latitude, longitude), distance_upper_bound=reach)
     image = axes.imshow(np.append(field.values[shown], np.nan)[nearest], **field.colours("none"), **whole)
     axes.set(xlabel="Longitude (°)", ylabel="Latitude (°)", xticks=range(-180, 181, 60), yticks=range(-90, 91, 30))
     axes.set_title(field.title)
@@ -62,7 +63,7 @@ def strips(swath: xr.Dataset, fields: Sequence[Field]) -> Figure:
     time, positions = swath["time"].values[:, 0], np.arange(swath.sizes["position"])
     minutes = (time - time[0]) / np.timedelta64(1, "m")
     outlines = [
-        (_land(swath["latitude"].values, swath["longitude"].values), 0.5, "solid"),
+        (terrain(swath["latitude"].values, swath["longitude"].values).land_fraction, 0.5, "solid"),
         (swath["solar_zenith_angle"].values, 90, "dashed"),
     ]
     for axes, field in zip(panels, fields, strict=True):
@@ -76,14 +77,3 @@ def strips(swath: xr.Dataset, fields: Sequence[Field]) -> Figure:
         figure.colorbar(mesh, ax=axes, label=field.unit, pad=0.015, aspect=7)
     panels[-1].set_xlabel("Minutes of flight")
     return figure
-
-
-def _land(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
-    return terrain(np.nan_to_num(latitude).ravel(), np.nan_to_num(longitude).ravel()).land_fraction.reshape(
-        latitude.shape
-    )
-
-
-def _directions(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
-    north, east = np.radians(latitude), np.radians(longitude)
-    return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=-1)

@@ -7,7 +7,13 @@ from matplotlib.figure import Figure
 from coldspace.report.page import BLUE, ORANGE, RED
 from instrument.counts import count_values
 
+_WINDOW = 900.0  # cm⁻¹
 _VIEWS = {"space_counts": "Space", "earth_counts": "Earth", "blackbody_counts": "Blackbody"}
+
+
+def clearest_channel(swath: xr.Dataset) -> int:
+    """The index of the channel nearest to the 11 µm window."""
+    return int(np.abs(swath["central_wavenumber"].values - _WINDOW).argmin())
 
 
 def scan_signal(counts: xr.Dataset, line: int) -> Figure:
@@ -18,7 +24,7 @@ def scan_signal(counts: xr.Dataset, line: int) -> Figure:
     widths = [max(len(view), len(views[1]) // 5) for view in views]
     panels = figure.subplots(1, 3, sharey=True, width_ratios=widths)
     centres = counts["central_wavenumber"].values
-    shown = dict.fromkeys([0, int(np.abs(centres - 900).argmin()), len(centres) - 1])
+    shown = dict.fromkeys([0, clearest_channel(counts), len(centres) - 1])
     for axes, view, title in zip(panels, views, _VIEWS.values(), strict=True):
         for index in shown:
             label = f"Channel {counts['channel'].values[index]}, {centres[index]:.0f} cm⁻¹"

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from atmosphere import complete_profiles, standard_atmospheres
 from atmosphere.climatology import climatology, draw_atmospheres, terrain
 from atmosphere.climatology.grid import SURFACE_RANGE, hybrid_levels, to_levels
-from atmosphere.climatology.moisture import saturation_mixing_ratio
+from atmosphere.humidity import saturation_mixing_ratio
 from atmosphere.profiles.totals import total_ozone, total_water_vapour
 
 LEVELS = np.array([10.0, 50, 100, 250, 500, 850])

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 from atmosphere.formats import read_profiles
-from atmosphere.formats.humidity import murphy_koop_ice, murphy_koop_water
+from atmosphere.humidity import murphy_koop_ice, murphy_koop_water
 from userio import InputWarning
 
 

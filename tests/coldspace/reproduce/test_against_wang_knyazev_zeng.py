@@ -14,7 +14,7 @@ def reproduced(paper):
             ]
             for row in table.rows
         }
-        for table in result.tables
+        for table in result.tables()[1:]
     ]
     return {figure.name: figure.computed for figure in result.figures}, tables
 

@@ -11,9 +11,10 @@ from coldspace.study import load_study
 from coldspace.trades.budget import error_budget
 from coldspace.trades.radiance_errors import Scenes, errors_by_flaw
 from instrument import simulate_counts
-from instrument.signal.radiometer import band_radiances
+from instrument.signal.radiometer import build_radiometer
 from orbit import geolocate, trajectory
 from orbit.earth import duration
+from radiometry.multichannel import band_radiances
 
 SHORT_TEST = {"ground_test.steps": 6, "ground_test.curves": 2, "ground_test.samples": 100}
 THINNED = SHORT_TEST | {"scanner.line_stride": 10, "scanner.sample_stride": 2}
@@ -74,7 +75,7 @@ def test_a_flaw_made_large_leads_the_budget_and_matches_the_simulator(monkeypatc
 @pytest.mark.parametrize("changes", [{"scanner.jitter": "5 mrad"}, {"detector.time_constant": "8 ms"}], ids=str)
 def test_jitter_and_lag_match_the_simulator_on_a_sloping_scene(changes):
     study, lines = load_study("sounder", TWO_WINDOWS | changes), np.arange(150)
-    radiometer = design_sheet(study).radiometer
+    radiometer = build_radiometer(study)
     angles, level = np.radians(radiometer.pattern.scan_angles_deg), band_radiances(radiometer.channels, 280.0)
     radiance = np.tile(level * (1 + angles[:, None]), (len(lines), 1, 1))
     times = np.datetime64("2011-01-15", "ns") + duration(radiometer.pattern.line_offsets_s(lines))

@@ -2,13 +2,8 @@ import numpy as np
 import pytest
 
 from radiometry import Channel, planck
-from retrieval.window.wang import (
-    PUBLISHED,
-    WANG_WAVENUMBERS,
-    fit_window_polynomial,
-    sunlight,
-    window_brightness_temperature,
-)
+from radiometry.sun import band_sunlight
+from retrieval.window.wang import PUBLISHED, WANG_WAVENUMBERS, fit_window_polynomial, window_brightness_temperature
 
 W1, W2 = WANG_WAVENUMBERS
 NARROW = [Channel.from_shape(centre, 0.01) for centre in WANG_WAVENUMBERS]
@@ -34,7 +29,7 @@ def test_table_2(temperature, printed, with_todays_constants):
 
 
 def test_ratio_of_the_sunlight():
-    assert sunlight(NARROW[1]) / sunlight(NARROW[0]) == pytest.approx(1.10635, abs=1e-5)
+    assert band_sunlight(NARROW[1]) / band_sunlight(NARROW[0]) == pytest.approx(1.10635, abs=1e-5)
 
 
 def test_our_fit_finds_his_coefficients():

@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from radiometry import Channel, read_responses
+from radiometry.sun import band_sunlight
 from retrieval import exact_window_temperature, fit_window_polynomial, sunlight_correction, window_reflectivity
-from retrieval.window.wang import FIT_TEMPERATURES, sunlight
+from retrieval.window.wang import FIT_TEMPERATURES
 from userio import InputError
 
 FIRST, SECOND, SOUNDING = (Channel.from_shape(*shape) for shape in ((2512, 35), (2671, 100), (2190, 23)))
@@ -13,7 +14,7 @@ FIRST, SECOND, SOUNDING = (Channel.from_shape(*shape) for shape in ((2512, 35), 
 
 def seen(channel, temperature, reflectivity, solar_zenith, transmittance=1.0):
     """Wang's eq. 1."""
-    sun = sunlight(channel) * np.cos(np.radians(solar_zenith)) * transmittance
+    sun = band_sunlight(channel) * np.cos(np.radians(solar_zenith)) * transmittance
     return channel.radiance(temperature) + reflectivity * sun
 
 
@@ -23,7 +24,7 @@ def test_the_exact_inverse_undoes_equation_1(temperature, reflectivity, sun, dim
         seen(FIRST, temperature, reflectivity, sun, 0.8),
         seen(SECOND, temperature, reflectivity, sun, 0.8 * dimming),
     )
-    found = exact_window_temperature(FIRST, SECOND, r1, r2, dimming * sunlight(SECOND) / sunlight(FIRST))
+    found = exact_window_temperature(FIRST, SECOND, r1, r2, dimming * band_sunlight(SECOND) / band_sunlight(FIRST))
     assert found == pytest.approx(temperature, abs=2e-3)
     assert window_reflectivity(FIRST, r1, found, sun, 0.8) == pytest.approx(reflectivity, abs=1e-4)
 

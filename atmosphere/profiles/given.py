@@ -19,7 +19,7 @@ _ROUNDING_BELOW_ZERO = 0.01
 
 
 @dataclass(frozen=True)
-class Soundings:
+class GivenProfiles:
     """Values on (profile, level), from the top down. Levels without a pressure come last."""
 
     pressure: np.ndarray
@@ -32,13 +32,13 @@ class Soundings:
     latitude: np.ndarray
     time: np.ndarray
 
-    def take(self, profiles: slice) -> "Soundings":
+    def take(self, profiles: slice) -> "GivenProfiles":
         """Some of the profiles."""
         arrays = {name: array[profiles] for name, array in vars(self).items() if name != "values"}
-        return Soundings(values={name: value[profiles] for name, value in self.values.items()}, **arrays)
+        return GivenProfiles(values={name: value[profiles] for name, value in self.values.items()}, **arrays)
 
 
-def checked_soundings(dataset: xr.Dataset) -> Soundings:
+def checked_profiles(dataset: xr.Dataset) -> GivenProfiles:
     """Refuse a set that cannot be an atmosphere, and turn each column the right way up.
 
     A failed ascent among good ones, with fewer than two levels, becomes all NaN.
@@ -86,7 +86,7 @@ def checked_soundings(dataset: xr.Dataset) -> Soundings:
     ):
         if fault.any():
             raise InputError(cause, source, f"profile {fault.argmax()}")
-    return Soundings(pressure, values, file_level, surface, skin, *_place_and_time(dataset, sizes["profile"]))
+    return GivenProfiles(pressure, values, file_level, surface, skin, *_place_and_time(dataset, sizes["profile"]))
 
 
 def spread_values(dataset: xr.Dataset, name: str, unit: str, sizes: dict[str, int]) -> np.ndarray:

@@ -1,10 +1,9 @@
-"""Saturation, and water vapour from the forms in which it is reported to moles for each mole of dry air."""
+"""Saturation over water and ice, and water vapour in moles for each mole of dry air."""
 
 from dataclasses import dataclass
 
 import numpy as np
-
-ZERO_CELSIUS = 273.15
+from scipy.constants import zero_Celsius
 
 
 def murphy_koop_water(temperature: np.ndarray) -> np.ndarray:
@@ -31,7 +30,7 @@ class Saturation:
         """The vapour pressure (hPa) that counts as 100 %."""
         if self.all_ice is None:
             return murphy_koop_water(temperature)
-        liquid = np.clip((temperature - self.all_ice) / (ZERO_CELSIUS - self.all_ice), 0, 1) ** self.power
+        liquid = np.clip((temperature - self.all_ice) / (zero_Celsius - self.all_ice), 0, 1) ** self.power
         return liquid * murphy_koop_water(temperature) + (1 - liquid) * murphy_koop_ice(temperature)
 
 
@@ -44,3 +43,14 @@ ECMWF_BLEND = Saturation(250.16, power=2)
 def from_vapour_pressure(vapour_pressure: np.ndarray, pressure: np.ndarray) -> np.ndarray:
     """Mol/mol of dry air. NaN where the vapour would be half of the air or more, as a sensor's floor gives aloft."""
     return vapour_pressure / np.where(2 * vapour_pressure < pressure, pressure - vapour_pressure, np.nan)
+
+
+def saturation_mixing_ratio(temperature: np.ndarray, pressure: np.ndarray) -> np.ndarray:
+    """Over water, mol/mol of dry air. Held at 1 in thin, warm air."""
+    vapour = np.minimum(murphy_koop_water(temperature), pressure / 2)
+    return vapour / (pressure - vapour)
+
+
+def follows_saturation(pressure: np.ndarray) -> np.ndarray:
+    """How far humidity moves with saturation: 1 in the troposphere, falling to 0 in the stratosphere."""
+    return np.interp(np.log(pressure), np.log([100.0, 300.0]), [0.0, 1.0])

@@ -1,0 +1,38 @@
+"""Labelling variables as the CF conventions ask."""
+
+from collections.abc import Hashable, Sequence
+from enum import IntFlag
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, DTypeLike
+
+
+def attributes(units: str, long_name: str, standard_name: str = "") -> dict[str, Any]:
+    """What every variable says of itself, and its name in CF's table if it has one."""
+    return {"units": units, "long_name": long_name} | ({"standard_name": standard_name} if standard_name else {})
+
+
+def described(
+    dimensions: str | Sequence[Hashable], values: ArrayLike, units: str, long_name: str, standard_name: str = ""
+) -> xr.Variable:
+    """A variable with those attributes."""
+    return xr.Variable(dimensions, np.asarray(values), attributes(units, long_name, standard_name))
+
+
+def flag_name(flag: IntFlag) -> str:
+    """What files and summaries call a flag."""
+    return str(flag.name).lower()
+
+
+def flag_attributes(long_name: str, flags: type[IntFlag], dtype: DTypeLike) -> dict[str, Any]:
+    """Of a variable that holds sums of `flags`."""
+    masks = np.array(list(flags), dtype)
+    return attributes("1", long_name) | {"flag_masks": masks, "flag_meanings": " ".join(map(flag_name, flags))}
+
+
+def choice_attributes(long_name: str, meanings: Sequence[str]) -> dict[str, Any]:
+    """Of a variable of bytes, each of which is the index of one of `meanings`."""
+    values = np.arange(len(meanings), dtype=np.int8)
+    return attributes("1", long_name) | {"flag_values": values, "flag_meanings": " ".join(meanings)}
