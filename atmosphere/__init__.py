@@ -1,5 +1,6 @@
 """Profiles, scenes, gas absorption, the surface, and radiative transfer with Jacobians."""
 
+from atmosphere.aerosol import Aerosol
 from atmosphere.formats import read_emissivity, read_profiles, read_scene
 from atmosphere.profiles import Flag, Profiles, complete_profiles
 from atmosphere.profiles.standard import standard_atmospheres
@@ -11,6 +12,7 @@ from atmosphere.spectroscopy.line_lists import read_line_lists
 from atmosphere.transfer.model import ForwardModel
 
 __all__ = [
+    "Aerosol",
     "Flag",
     "ForwardModel",
     "Profiles",

@@ -3,7 +3,9 @@
 import importlib
 import inspect
 import re
+import typing
 from collections.abc import Iterator
+from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +15,12 @@ from pydantic.fields import FieldInfo
 
 from coldspace import Study
 from coldspace.cli.main import app
-from coldspace.study.keys import all_keys, section_of
+from coldspace.study.keys import all_keys, section_of, types_in
 from coldspace.study.template import summary_of, toml_value
 
 FOLDER = Path(__file__).parent / "reference"
 PACKAGES = ("coldspace", "orbit", "radiometry", "atmosphere", "instrument", "calibration", "retrieval", "userio")
+_PRIVATE = ":meta private:"
 NOTE = "<!-- Written by `make docs` from the code. -->"
 
 
@@ -80,24 +83,82 @@ def _python() -> Iterator[str]:
     yield "# Python\n"
     yield (
         "These names are the public interface, and keep working from release to release. Whatever else can be\n"
-        "imported from a submodule is private. Units are those of [the files](../output-files.md), except where a\n"
-        "function takes astropy quantities. Bad input raises `userio.InputError`."
+        "reached, in a submodule or on an object, is private. Units are those of [the files](../output-files.md),\n"
+        "except where a function takes astropy quantities. Bad input raises `userio.InputError`. A `progress`\n"
+        "argument is called with a task's name, the steps done and the steps in all."
     )
+    exported = []
     for package in map(importlib.import_module, PACKAGES):
         yield f"\n## `{package.__name__}`"
         for name in sorted(package.__all__, key=str.lower):
-            thing = getattr(package, name)
-            yield f"\n### `{name}{_signature(thing)}`\n\n{inspect.getdoc(thing)}"
-            if inspect.isclass(thing) and (members := list(_members(thing))):
-                yield from ["", *members]
+            exported.append(thing := getattr(package, name))
+            yield from _entry(f"{name}{_signature(thing)}", thing)
+    yield "\n## Results\n\nThe functions above return these. Their members are public, but they are not made by hand."
+    for kind in sorted(_returned_by(exported), key=lambda kind: kind.__name__):
+        yield from _entry(kind.__name__, kind)
 
 
-def _members(kind: type) -> Iterator[str]:
-    for name, member in vars(kind).items():
-        function = getattr(member, "fget", None) or getattr(member, "func", None) or getattr(member, "__func__", member)
-        if not name.startswith("_") and inspect.isfunction(function) and function.__doc__:
-            called = _signature(function) if callable(member) or isinstance(member, classmethod) else ""
-            yield f"- `.{name}{called}`: {' '.join(function.__doc__.split())}"
+def _entry(heading: str, thing: Any) -> Iterator[str]:
+    yield f"\n### `{heading}`\n\n{(inspect.getdoc(thing) or '').removesuffix(_PRIVATE).strip()}"
+    if not inspect.isclass(thing):
+        return
+    if issubclass(thing, Enum):
+        yield "\n" + ", ".join(f"`{name}`" for name in thing.__members__)
+    fields, notes = _fields(thing), _field_notes(thing)
+    plain = [f"`.{name}`" for name in fields if name not in notes]
+    lines = [f"- {', '.join(plain)}"] * bool(plain) + [
+        f"- `.{name}`: {notes[name]}" for name in fields if name in notes
+    ]
+    for name, (function, is_called) in _methods(thing).items():
+        summary = " ".join((inspect.getdoc(function) or "").split())
+        lines.append(f"- `.{name}{_signature(function) if is_called else ''}`: {summary}")
+    yield from ["", *lines] if lines else []
+
+
+def _is_ours(kind: Any) -> bool:
+    return inspect.isclass(kind) and kind.__module__.partition(".")[0] in PACKAGES
+
+
+def _is_private(thing: Any) -> bool:
+    """A method that other modules need but users do not, or a class whose members are all such, has Sphinx's mark."""
+    return _PRIVATE in (thing.__doc__ or "")
+
+
+def _fields(kind: type) -> dict[str, Any]:
+    """A record's public attributes and their types. Those of a study are its keys, which have their own page."""
+    hints = {} if issubclass(kind, BaseModel) or _is_private(kind) else typing.get_type_hints(kind)
+    return {name: hint for name, hint in hints.items() if not name.startswith("_")}
+
+
+def _field_notes(kind: type) -> dict[str, str]:
+    """The strings that stand below attributes."""
+    source = "".join(inspect.getsource(base) for base in kind.__mro__ if _is_ours(base))
+    return dict(re.findall(r'^    (\w+): .*\n    """(.*)"""', source, re.MULTILINE))
+
+
+def _methods(kind: type) -> dict[str, tuple[Any, bool]]:
+    """The public methods and properties, inherited ones too, and whether each is called."""
+    members = {name: each for base in filter(_is_ours, kind.__mro__[::-1]) for name, each in vars(base).items()}
+    methods = {}
+    for name, member in members.items():
+        getter = getattr(member, "fget", None) or getattr(member, "func", None)
+        function = getter or getattr(member, "__func__", member)
+        if not name.startswith("_") and inspect.isfunction(function) and not _is_private(function):
+            methods[name] = function, getter is None
+    return methods
+
+
+def _returned_by(exported: list[Any]) -> list[type]:
+    """Our classes that are not exported, but that a user gets from what is."""
+    found = list(exported)
+    for thing in found:
+        functions = [each for each, _ in _methods(thing).values()] if inspect.isclass(thing) else [thing]
+        hints = [each.__annotations__.get("return") for each in functions]
+        hints += _fields(thing).values() if inspect.isclass(thing) else []
+        found += dict.fromkeys(
+            kind for hint in hints for kind in types_in(hint) if _is_ours(kind) and kind not in found
+        )
+    return found[len(exported) :]
 
 
 def _signature(thing: Any) -> str:
@@ -108,7 +169,9 @@ def _signature(thing: Any) -> str:
         if parameter.kind is parameter.KEYWORD_ONLY and "*" not in parts:
             parts.append("*")
         plain = parameter.default is None or isinstance(parameter.default, str | int | float | tuple)
-        if name not in ("self", "cls"):
+        if parameter.kind is parameter.VAR_POSITIONAL:
+            parts.append(f"*{name}")
+        elif name not in ("self", "cls"):
             parts.append(
                 name if parameter.default is parameter.empty else f"{name}={repr(parameter.default) if plain else '…'}"
             )

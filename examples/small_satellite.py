@@ -24,7 +24,8 @@ optimum.sheet.write_csv(folder / "sheet.csv")
 
 budget = coldspace.error_budget(optimum.study)
 budget.write_csv(folder / "budget.csv")
-flown = coldspace.run(optimum.study, folder / "run").summary
+thinned = optimum.study.changed({"scanner.line_stride": 16})  # a sample of the lines gives the same errors sooner
+flown = coldspace.run(thinned, folder / "run").summary
 print(
     f"Temperature error: {budget.retrieved['total'].temperature:.2f} K by the budget, "
     f"{flown['temperature_rms_k']:.2f} K in the run, "

@@ -2,8 +2,16 @@
 
 from instrument.cavity import cylinder_emissivity, gouffe_emissivity
 from instrument.hardware import Hardware
-from instrument.scan import scan_pattern
+from instrument.scan import scan_geometry, scan_pattern
 from instrument.signal.noise import channel_noise
 from instrument.simulator import simulate_counts
 
-__all__ = ["Hardware", "channel_noise", "cylinder_emissivity", "gouffe_emissivity", "scan_pattern", "simulate_counts"]
+__all__ = [
+    "Hardware",
+    "channel_noise",
+    "cylinder_emissivity",
+    "gouffe_emissivity",
+    "scan_geometry",
+    "scan_pattern",
+    "simulate_counts",
+]

@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import astropy.units as u
 import numpy as np
+import xarray as xr
 from numpy.typing import ArrayLike
 
 from instrument.hardware import Hardware
 from instrument.parts.optics import NOMINAL_LIMB_CLEARANCE_DEG
 from instrument.parts.scanner import Scanner
-from orbit import scan_period, trajectory
+from orbit import Trajectory, geolocate, scan_period, trajectory
 from orbit.design import earth_angular_radius
+from orbit.earth import as_times, duration
 from userio import InputError
 
 LARGEST_ZENITH_DEG = 70.0
@@ -99,8 +102,18 @@ class ScanPattern:
         """Which lines have a view of the blackbody."""
         return (self._place_in_cycle(lines) == 1) | (not self.is_stepping)
 
+    def geometry(self, path: Trajectory, start: Any, lines: ArrayLike) -> xr.Dataset:
+        """Where and when these lines look, on a flight whose line 0 begins at `start`."""
+        times = as_times(start) + duration(self.line_offsets_s(lines))
+        return geolocate(path, times, self.scan_angles_deg, self.time_offsets_s, self.along_track_deg(lines))
+
     def _place_in_cycle(self, lines: ArrayLike) -> np.ndarray:
         return np.asarray(lines) // self.scanner.detectors % self.scanner.calibration_cycle
+
+
+def scan_geometry(hardware: Hardware, start: Any, lines: ArrayLike) -> xr.Dataset:
+    """`orbit.geolocate`'s dataset for the scan lines numbered `lines`, of which line 0 begins at `start` (UTC)."""
+    return scan_pattern(hardware).geometry(trajectory(hardware.orbit, start), start, lines)
 
 
 def scan_pattern(hardware: Hardware) -> ScanPattern:

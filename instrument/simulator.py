@@ -34,7 +34,7 @@ def simulate_counts(
     """Counts and telemetry of the scan lines numbered `lines`.
 
     `radiance` (line, position, channel) is at the aperture, and NaN gives the fill value.
-    `geometry` is `orbit.geolocate`'s for the same lines. A line's counts depend only on its own
+    `geometry` is `scan_geometry`'s for the same lines. A line's counts depend only on its own
     radiance, its number and the seed.
 
     `sample_by_sample` follows a rotating scanner's circuit through time instead. It is tens of

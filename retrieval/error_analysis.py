@@ -29,15 +29,15 @@ from userio import InputWarning
 _DEFAULTS = RetrievalSettings()
 
 
-class Error(NamedTuple):
+class RmsError(NamedTuple):
     """In K: Zhao's score, and the skin's rms."""
 
     temperature: float
     skin: float
 
 
-def _scored(errors: np.ndarray) -> Error:
-    return Error(zhao_score(errors[:, :-1]), rms(errors[:, -1]))
+def _scored(errors: np.ndarray) -> RmsError:
+    return RmsError(zhao_score(errors[:, :-1]), rms(errors[:, -1]))
 
 
 @dataclass(frozen=True)
@@ -46,27 +46,27 @@ class ErrorBudget:
 
     gain: np.ndarray
     """Kelvins for one unit of radiance, on (sounding, target, channel)."""
-    noise: Error
+    noise: RmsError
     systematic: dict[str, np.ndarray]
     """Errors (sounding, target) from the "forward model", the unknown "gases" and "surface", and "smoothing"."""
 
     @property
-    def sources(self) -> dict[str, Error]:
+    def sources(self) -> dict[str, RmsError]:
         """The size of each, "noise" included. They are not quite independent, so see `total` too."""
         return {"noise": self.noise} | {name: _scored(errors) for name, errors in self.systematic.items()}
 
-    def of_bias(self, bias: np.ndarray) -> Error:
+    def of_bias(self, bias: np.ndarray) -> RmsError:
         """What a `bias` of the radiances, (channel,) or (sounding, channel), does by itself."""
         return _scored(np.matvec(self.gain, bias))
 
-    def of_noise(self, nedn: np.ndarray) -> Error:
+    def of_noise(self, nedn: np.ndarray) -> RmsError:
         """What one part of the noise does by itself."""
         return _scored(np.sqrt(np.matvec(self.gain**2, nedn**2)))
 
-    def total(self, bias: np.ndarray | None = None) -> Error:
+    def total(self, bias: np.ndarray | None = None) -> RmsError:
         """All together, with a `bias` of the radiances if there is one."""
         errors = np.sum(list(self.systematic.values()), axis=0) + (0 if bias is None else np.matvec(self.gain, bias))
-        return Error(*np.hypot(_scored(errors), self.noise).tolist())
+        return RmsError(*np.hypot(_scored(errors), self.noise).tolist())
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Linearisation:
 
     radiance: np.ndarray
     """What the instrument would measure with no error."""
-    first_guess: Error
+    first_guess: RmsError
     _cross: np.ndarray
     _spread: np.ndarray
     _signals: dict[str, np.ndarray]
@@ -86,7 +86,7 @@ class Linearisation:
         gain = self._cross @ np.linalg.inv(self._spread + np.diag(np.square(nedn)))
         systematic = {name: np.matvec(gain, signal) for name, signal in self._signals.items()}
         systematic["smoothing"] -= self._departure
-        budget = ErrorBudget(gain, Error(0, 0), systematic)
+        budget = ErrorBudget(gain, RmsError(0, 0), systematic)
         return replace(budget, noise=budget.of_noise(np.asarray(nedn)))
 
 

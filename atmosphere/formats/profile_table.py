@@ -17,8 +17,9 @@ from atmosphere.formats.quantities import (
     names_of,
 )
 from atmosphere.formats.sondes.ascents import Ascent, ascent_set
+from userio import limits
 from userio.measured import Measured
-from userio.tables import Column, parse_table
+from userio.tables import Column, header_names, parse_table
 
 _NAMES = names_of(QUANTITIES) | {
     "profile": ["profile_id", "profile_number", "profile_name", "sounding", "case"],
@@ -30,6 +31,7 @@ _NAMES = names_of(QUANTITIES) | {
     "geopotential_height": [],
 }
 _WYOMING_COLUMNS = {"time", "geopotential_height", "dew_point", "relative_humidity", "mixing_ratio"}
+_REQUIRED = ("pressure", "temperature")
 _COLD_MARKS = (-99.9, -99.99)
 _LABELS: tuple[str, ...] = ("profile", "name", "station")
 _PLACE = ("latitude", "longitude", "time")
@@ -39,7 +41,10 @@ _DOUBTFUL_SURFACE = 120
 
 def parse_profile_table(text: str, source: object) -> xr.Dataset:
     """The profiles of a table, in the order of their first rows."""
-    columns = parse_table(text, source, _NAMES, required=("pressure", "temperature"))
+    named = header_names(text, source, _NAMES)
+    is_one_profile = named >= set(_REQUIRED) and named.isdisjoint({*_LABELS, *_PLACE, "date"})
+    most_rows = limits.LEVELS if is_one_profile else limits.TABLE_ROWS
+    columns = parse_table(text, source, _NAMES, _REQUIRED, most_rows)
     rows = _quantities(columns)
     labels = {name: columns[name].texts() for name in _LABELS if name in columns}
     if columns.keys() >= _WYOMING_COLUMNS and "profile" not in columns:

@@ -49,12 +49,12 @@ class SceneColumns:
 
     profiles: Profiles
     surface_type: np.ndarray
-    """Values of `SurfaceType`."""
+    """0 for sea, 1 for ice, 2 for snow and 3 for bare land."""
     cloud_pressure: np.ndarray
     """NaN where the sky is clear."""
     cloud_fraction: np.ndarray
     inside: np.ndarray
-    land_bands: np.ndarray
+    _land_bands: np.ndarray
     """The emissivity that bare land would have there, on (place, `LAND_BANDS`)."""
 
     def emissivity(self, wavenumbers: ArrayLike, land: tuple[np.ndarray, np.ndarray] | None = None) -> np.ndarray:
@@ -65,7 +65,9 @@ class SceneColumns:
             SurfaceType.ICE: surface.ice_emissivity(wavenumbers),
             SurfaceType.SNOW: surface.snow_emissivity(wavenumbers),
             SurfaceType.LAND: (
-                surface.land_emissivity(self.land_bands, wavenumbers) if land is None else np.interp(wavenumbers, *land)
+                surface.land_emissivity(self._land_bands, wavenumbers)
+                if land is None
+                else np.interp(wavenumbers, *land)
             ),
         }
         return np.choose(self.surface_type[:, None], [spectra[kind] for kind in SurfaceType])

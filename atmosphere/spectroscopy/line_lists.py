@@ -22,7 +22,10 @@ _CHANCE_TWINS = 10
 
 @dataclass(frozen=True)
 class LineLists:
-    """The lines of each gas by rising wavenumber, and CO₂'s sorted into bands for line mixing."""
+    """The lines of each gas by rising wavenumber, and CO₂'s sorted into bands for line mixing. Pass it on as it is.
+
+    :meta private:
+    """
 
     lines: dict[str, np.ndarray]
     co2_bands: list[Band]

@@ -16,8 +16,7 @@ from coldspace.study import Study
 from instrument import scan_pattern, simulate_counts
 from instrument.injection import inject_faults
 from instrument.scan import ScanPattern
-from orbit import geolocate, trajectory
-from orbit.earth import duration
+from orbit import trajectory
 from orbit.flight import start_over
 from orbit.propagation import Trajectory
 from userio import InputError, limits
@@ -63,10 +62,7 @@ class Flight:
     def __call__(self, block: range) -> Block:
         """The `truth` and the `counts` of some lines. They are the same in whichever block a line falls."""
         study, pattern, lines = self.study, self.pattern, np.asarray(block)
-        times = self.start + duration(pattern.line_offsets_s(lines))
-        geometry = geolocate(
-            self.path, times, pattern.scan_angles_deg, pattern.time_offsets_s, pattern.along_track_deg(lines)
-        ).set_coords(["time", "latitude", "longitude"])
+        geometry = pattern.geometry(self.path, self.start, lines).set_coords(["time", "latitude", "longitude"])
         pixels = {str(name): variable.values.ravel() for name, variable in geometry.variables.items()}
         columns = self.scene.sample(pixels["latitude"], pixels["longitude"], study.seed, pixels["time"])
         emissivity = columns.emissivity([channel.centre for channel in study.responses()], self.land_spectrum)

@@ -1,18 +1,15 @@
 """The source papers' figures, computed afresh: one module a paper."""
 
 import importlib
-from typing import TYPE_CHECKING
 
+from coldspace.reproduce.comparison import Reproduction
 from userio.errors import InputError, suggestion
 from userio.progress import Progress, silent
-
-if TYPE_CHECKING:
-    from coldspace.reproduce.comparison import Reproduction
 
 PAPERS = ("gong", "zhao", "wang", "knyazev", "zeng")
 
 
-def reproduce_paper(paper: str, progress: Progress = silent) -> "Reproduction":
+def reproduce_paper(paper: str, progress: Progress = silent) -> Reproduction:
     """The figures of "gong", "zhao", "wang", "knyazev" or "zeng" beside ours, our misses included."""
     if paper.lower() not in PAPERS:
         raise InputError(f"'{paper}' is not one of the papers; {suggestion(paper, PAPERS)}")

@@ -22,7 +22,7 @@ from instrument.scan import LARGEST_ZENITH_DEG, ScanPattern
 from instrument.signal.radiometer import Radiometer, build_radiometer
 from radiometry.multichannel import band_derivatives, band_temperatures
 from retrieval.driver import is_sounder
-from retrieval.error_analysis import Error, ErrorBudget, Linearisation, linearise
+from retrieval.error_analysis import ErrorBudget, Linearisation, RmsError, linearise
 from userio import InputWarning
 from userio.progress import Progress, silent
 
@@ -87,14 +87,14 @@ class Assessment:
         return self.linearisation.errors(self.nedn) if self.linearisation else None
 
     @property
-    def retrieved_total(self) -> Error:
+    def retrieved_total(self) -> RmsError:
         """The retrieval's whole error; NaN for an imager."""
-        return self.retrieval.total(self.bias + self.shift_signal) if self.retrieval else Error(np.nan, np.nan)
+        return self.retrieval.total(self.bias + self.shift_signal) if self.retrieval else RmsError(np.nan, np.nan)
 
     @property
-    def first_guess(self) -> Error:
+    def first_guess(self) -> RmsError:
         """The error before any radiance is used; NaN for an imager."""
-        return self.linearisation.first_guess if self.linearisation else Error(np.nan, np.nan)
+        return self.linearisation.first_guess if self.linearisation else RmsError(np.nan, np.nan)
 
 
 class Assessor:

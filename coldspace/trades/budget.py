@@ -15,7 +15,7 @@ from coldspace.trades.assessor import Assessor
 from coldspace.trades.radiance_errors import errors_by_flaw
 from instrument.signal.noise import total_noise
 from radiometry.storage import RADIANCE_UNITS
-from retrieval.error_analysis import Error
+from retrieval.error_analysis import RmsError
 from userio.progress import Progress, silent
 
 TOTAL = "total"
@@ -35,9 +35,9 @@ class Budget(Tabulated):
     """By channel, in mW/(m² sr cm⁻¹)."""
     brightness_temperature: dict[str, np.ndarray]
     """The same in K, at each sounding's own brightness temperature."""
-    retrieved: dict[str, Error]
+    retrieved: dict[str, RmsError]
     """Zhao's score and the skin's error, in K; empty for an imager."""
-    first_guess: Error
+    first_guess: RmsError
 
     def tables(self) -> list[Table]:
         """The radiance error by channel, and the retrieved error."""
@@ -95,7 +95,7 @@ class Budget(Tabulated):
         return [channel.name for channel in self.study.responses()]
 
     def _by_quantity(self) -> dict[str, dict[str, Any]]:
-        return {name: _picked(self.retrieved, index) for index, name in enumerate(Error._fields) if self.retrieved}
+        return {name: _picked(self.retrieved, index) for index, name in enumerate(RmsError._fields) if self.retrieved}
 
     def _retrieval(self) -> dict[str, Any]:
         return {
@@ -138,7 +138,7 @@ def error_budget(study: Study | str | Path = "sounder", progress: Progress = sil
     if linear := assessment.retrieval:
         sources["response shift"] = nothing, flaws["response shift"] + assessment.shift_signal
         for source, (nedn, error) in sources.items():
-            retrieved[source] = Error(*np.hypot(linear.of_noise(nedn), linear.of_bias(error)).tolist())
+            retrieved[source] = RmsError(*np.hypot(linear.of_noise(nedn), linear.of_bias(error)).tolist())
         retrieved |= {source: error for source, error in linear.sources.items() if source != "noise"}
         retrieved[TOTAL] = assessment.retrieved_total
     return Budget(study, _picked(sizes, 0), _picked(sizes, 1), retrieved, assessment.first_guess)

@@ -55,8 +55,10 @@ def read_table(path: str | Path, names: Names, required: Sequence[str] = ()) -> 
     return parse_table(read_text(path), path, names, required)
 
 
-def parse_table(text: str, source: object, names: Names, required: Sequence[str] = ()) -> dict[str, Column]:
-    """`read_table` for text that has been read already."""
+def parse_table(
+    text: str, source: object, names: Names, required: Sequence[str] = (), most_rows: limits.Limit = limits.TABLE_ROWS
+) -> dict[str, Column]:
+    """`read_table` for text that has been read already. Parsing stops at the first row past `most_rows`."""
     _check_size(text, source)
     lookup = lookup_of(names)
     header = _find_header(text, source, lookup, required)
@@ -65,7 +67,9 @@ def parse_table(text: str, source: object, names: Names, required: Sequence[str]
     first = list(islice(rows, 1))
     units = _units_row(first[0], header, source) if first else None
     rows = _data_rows(rows if units is not None else chain(first, rows), header, required, source)
-    numbers, cells = _gather(rows, list(header.known), source)
+    numbers, cells = _gather(islice(rows, most_rows.most), list(header.known), source)
+    if next(rows, None):
+        most_rows.check(text.count("\n") + (not text.endswith("\n")) - numbers[0] + 1, source)
     marks = _marks(cells)
     columns: dict[str, Column] = {}
     for (index, (name, unit)), column in zip(header.known.items(), cells.T, strict=True):

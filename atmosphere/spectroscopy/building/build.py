@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from atmosphere.spectroscopy.building.selection import BIN_WIDTH, select_points
-from atmosphere.spectroscopy.building.training import CASES, draw_training
+from atmosphere.spectroscopy.building.training import draw_training
 from atmosphere.spectroscopy.cross_sections import cross_section, resolving_grid
-from atmosphere.spectroscopy.library import FULL_SPAN, NARROWEST_RESPONSE, Library, load_library
+from atmosphere.spectroscopy.library import FULL_SPAN, NARROWEST_RESPONSE
 from atmosphere.spectroscopy.line_lists import LineLists
 from atmosphere.spectroscopy.packing import write_library
 from atmosphere.spectroscopy.table import ABSORBERS, LOG_NOTHING, MOIST_FRACTION, AbsorptionTable
@@ -35,10 +35,10 @@ def build_library(
     line_lists: LineLists,
     path: str | Path,
     span: tuple[float, float] = FULL_SPAN,
-    cases: int = CASES,
+    *,
     progress: Progress = silent,
-) -> Library:
-    """Compute a spectral library over a span in cm⁻¹, choosing its points on `cases` atmospheres, and write it."""
+) -> None:
+    """Compute a spectral library over a span in cm⁻¹, and write it. `$COLDSPACE_LIBRARY` puts it to use."""
     check_writable(path)
     if not (span[0] >= FULL_SPAN[0] and span[0] + NARROWEST_RESPONSE <= span[1] <= FULL_SPAN[1]):
         cause = f"{span[0]:g} to {span[1]:g} cm⁻¹ cannot be built"
@@ -50,7 +50,7 @@ def build_library(
 
     bin_edges = BIN_WIDTH * np.arange(np.floor(span[0] / BIN_WIDTH), np.ceil(span[1] / BIN_WIDTH) + 1)
     starts = np.arange(bin_edges[0], bin_edges[-1], _STRETCH)
-    training = draw_training(cases)
+    training = draw_training()
     tables, weights = [], []
     for done, start in enumerate(starts):
         progress("Building the library", done, starts.size)
@@ -63,7 +63,6 @@ def build_library(
             weights.append(selection.weights)
     write_library(path, _joined(tables), bin_edges, np.vstack(weights))
     progress("Building the library", starts.size, starts.size)
-    return load_library(path)
 
 
 def tabulate(line_lists: LineLists, wavenumber: np.ndarray) -> AbsorptionTable:

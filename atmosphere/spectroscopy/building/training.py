@@ -11,7 +11,7 @@ from atmosphere.transfer.conditions import Conditions
 from atmosphere.transfer.spectrum import monochromatic_radiance
 from radiometry import planck_derivative, planck_temperature
 
-CASES = 512
+_CASES = 512
 _SEED = 3
 _STEEPEST_VIEW = 72.0  # degrees
 
@@ -32,7 +32,7 @@ class Training:
         return (radiance - mean) / planck_derivative(middle, planck_temperature(middle, mean))
 
 
-def draw_training(cases: int) -> Training:
+def draw_training(cases: int = _CASES) -> Training:
     """Wide draws from the climatology, with grey ground, sunlight and cloud in some of them."""
     random = np.random.default_rng(_SEED)
     profiles = complete_profiles(draw_atmospheres(cases, _SEED))

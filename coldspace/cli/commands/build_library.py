@@ -21,7 +21,7 @@ def build(
 ) -> None:
     """Compute a spectral library from HITRAN lines. To use it, set COLDSPACE_LIBRARY to the file."""
     from atmosphere.spectroscopy.building.build import build_library
-    from atmosphere.spectroscopy.library import FULL_SPAN
+    from atmosphere.spectroscopy.library import FULL_SPAN, load_library
     from atmosphere.spectroscopy.line_lists import input_files, read_line_lists
     from coldspace.output.places import check_output
 
@@ -29,7 +29,8 @@ def build(
     line_lists = read_line_lists(folder)
     span = (FULL_SPAN[0] if start is None else start, FULL_SPAN[1] if stop is None else stop)
     with progress_bars() as progress:
-        library = build_library(line_lists, output, span, progress=progress)
+        build_library(line_lists, output, span, progress=progress)
+    library = load_library(output)
     lines = {gas: each.size for gas, each in line_lists.lines.items()}
     if as_json:
         print_json({"file": str(output), "span": library.span, "points": library.wavenumber.size, "lines": lines})
