@@ -94,7 +94,7 @@ def _columns(profiles: Profiles, conditions: Conditions, channels: int) -> Colum
         return Columns(
             np.log(given("pressure", shape)),
             given("temperature", shape),
-            np.array([given(gas, shape) for gas in GASES]),
+            np.stack([given(gas, shape) for gas in GASES], axis=1),
             given("aerosol", shape, 0.0),
             given("skin_temperature", (count,)),
             given("emissivity", (count, channels)),
@@ -108,14 +108,14 @@ def _columns(profiles: Profiles, conditions: Conditions, channels: int) -> Colum
 
 def _is_usable(columns: Columns) -> np.ndarray:
     """The kernel checks nothing, and finds its place in the tables from these values."""
-    by_level = columns.log_pressure + columns.temperature + columns.aerosol + columns.gases.sum(axis=0)
+    by_level = columns.log_pressure + columns.temperature + columns.aerosol + columns.gases.sum(axis=1)
     by_column = columns.skin_temperature + columns.zenith_sine + columns.cloud_fraction + columns.emissivity.sum(axis=1)
     with np.errstate(invalid="ignore"):
         in_order = np.diff(columns.log_pressure, axis=1) >= 0
     return (
         np.isfinite(by_level.sum(axis=1) + by_column + columns.aerosol_scale.sum())
         & in_order.all(axis=1)
-        & ((columns.temperature >= _COLDEST_AIR) & (columns.gases.min(axis=0) >= 0)).all(axis=1)
+        & ((columns.temperature >= _COLDEST_AIR) & (columns.gases.min(axis=1) >= 0)).all(axis=1)
         & (columns.skin_temperature >= _COLDEST_AIR)
         & (np.isfinite(columns.cloud_log_pressure) | (columns.cloud_fraction == 0))
     )

@@ -30,11 +30,10 @@ class Blocks(NamedTuple):
     wavenumber: np.ndarray
     weight: np.ndarray
     sunlight: np.ndarray
-    first_sheet: np.ndarray
-    """Of each block, and one past the last."""
-    absorber: np.ndarray
+    sheet: np.ndarray
+    """Its index, on (block, absorber), where there is one."""
     first_row: np.ndarray
-    """Of each sheet: at lower pressures its absorber is negligible. It rises within a block."""
+    """Likewise: at lower pressures the absorber is negligible. One that has no sheet starts beyond the last row."""
     sheets: np.ndarray
     """On (sheet, row, coefficient, lane): linear in ln p between rows, and a quadratic B-spline in ln T."""
     log_pressure: np.ndarray
@@ -53,13 +52,11 @@ def pack(table: AbsorptionTable, weight: np.ndarray) -> Blocks:
 
     strongest = (np.exp(logarithm.max(axis=2)) * weight).sum(axis=-1)
     matters = _upper_bound_of_depth(table.pressure, strongest) > _NEGLIGIBLE_DEPTH
-    block, absorber = np.nonzero(matters[:, -1].T)
-    first_row = np.maximum(matters[absorber, :, block].argmax(axis=1) - 1, 0) * _PRESSURE_PARTS
-    order = np.lexsort((first_row, block))
-    block, absorber, first_row = block[order], absorber[order], first_row[order]
-
     steps = np.arange(len(table.pressure))
     rows = np.interp(np.arange(steps[-1] * _PRESSURE_PARTS + 1) / _PRESSURE_PARTS, steps, np.log(table.pressure))
+    first_row = np.where(matters[:, -1], np.maximum(matters.argmax(axis=1) - 1, 0) * _PRESSURE_PARTS, len(rows)).T
+    block, absorber = np.nonzero(has_sheet := first_row < len(rows))
+
     knots = np.linspace(
         np.log(table.temperature[0]), np.log(table.temperature[-1]), _TEMPERATURE_CELLS + 1, dtype=float
     )
@@ -72,9 +69,8 @@ def pack(table: AbsorptionTable, weight: np.ndarray) -> Blocks:
         wavenumber,
         weight,
         reflected_sunlight(wavenumber),
-        np.searchsorted(block, np.arange(count + 1)),
-        absorber,
-        first_row,
+        np.cumsum(has_sheet).reshape(has_sheet.shape) - 1,
+        np.ascontiguousarray(first_row),
         sheets,
         rows,
         knots,
@@ -87,12 +83,11 @@ def join(channels: Sequence[Blocks]) -> Blocks:
     def joined(name: str) -> np.ndarray:
         return np.concatenate([getattr(each, name) for each in channels])
 
-    absorber = joined("absorber")
-    sheets = aligned_zeros((len(absorber), *channels[0].sheets.shape[1:-1]), np.float32)
+    starts = np.cumsum([0, *(len(each.sheets) for each in channels)])
+    sheets = aligned_zeros((starts[-1], *channels[0].sheets.shape[1:-1]), np.float32)
     return channels[0]._replace(
         channel=np.repeat(np.arange(len(channels)), [len(each.channel) for each in channels]),
-        first_sheet=np.cumsum(np.concatenate([[0], *(np.diff(each.first_sheet) for each in channels)])),
-        absorber=absorber,
+        sheet=np.concatenate([each.sheet + start for each, start in zip(channels, starts, strict=False)]),
         sheets=np.concatenate([each.sheets for each in channels], out=sheets),
         **{name: joined(name) for name in ("wavenumber", "weight", "sunlight", "first_row")},
     )

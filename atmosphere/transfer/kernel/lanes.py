@@ -6,7 +6,7 @@ whatever vector registers the machine has. Lanes mix freely with plain numbers i
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -52,7 +52,7 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: LanesType)
         return value
     empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
     first = builder.insert_element(empty, context.cast(builder, value, kind, lanes.dtype), ir.IntType(32)(0))
-    return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), LANES)([0] * LANES))
+    return _pick(builder, first, empty, [0] * LANES)
 
 
 def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
@@ -125,16 +125,37 @@ def _converted(context: Any, builder: Any, signature: Any, values: Any, convert:
     return convert(_operands(context, builder, signature, values)[0], context.get_value_type(signature.return_type))
 
 
+def _pick(builder: Any, left: Any, right: Any, places: Iterable[int]) -> Any:
+    """The numbers at these places of two vectors laid end to end."""
+    places = list(places)
+    return builder.shuffle_vector(left, right, ir.VectorType(ir.IntType(32), len(places))(places))
+
+
+def _folded(builder: Any, value: Any, count: int) -> list[Any]:
+    """Add the halves of a vector until `count` numbers are left."""
+    while (half := value.type.count // 2) >= count:
+        value = builder.fadd(*(_pick(builder, value, value, range(start, start + half)) for start in (0, half)))
+    return [builder.extract_element(value, ir.IntType(32)(index)) for index in range(count)]
+
+
 @_primitive(lambda lanes: lanes.dtype)
 def total(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    """The sum of the lanes, taken by halves."""
-    value = values[0]
-    while (half := value.type.count // 2) > 0:
-        pick = ir.VectorType(ir.IntType(32), half)
-        value = builder.fadd(
-            *(builder.shuffle_vector(value, value, pick(list(range(start, start + half)))) for start in (0, half))
-        )
-    return builder.extract_element(value, ir.IntType(32)(0))
+    """The sum of the lanes."""
+    return _folded(builder, values[0], 1)[0]
+
+
+@_primitive(lambda first, second, third, fourth: types.UniTuple(first.dtype, 4))
+def four_totals(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """The `total` of each of four. Interleaved, they share their additions, and take under half the time."""
+
+    def merged(left: Any, right: Any, pattern: tuple[int, ...]) -> Any:
+        """In each four lanes: the sums of those at `pattern` and those two further on."""
+        places = np.add.outer(range(0, LANES, 4), pattern).ravel()
+        return builder.fadd(*(_pick(builder, left, right, (places + shift).tolist()) for shift in (0, 2)))
+
+    pairs = [merged(left, right, (0, LANES, 1, LANES + 1)) for left, right in (values[:2], values[2:])]
+    sums = merged(pairs[0], pairs[1], (0, 1, LANES, LANES + 1))
+    return context.make_tuple(builder, signature.return_type, _folded(builder, sums, 4))
 
 
 @_primitive(lambda lanes, limit, if_less, otherwise: lanes)
@@ -144,29 +165,48 @@ def where_less(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", lanes, limit), if_less, otherwise)
 
 
+@_primitive(lambda lanes, limit: types.boolean)
+def any_less(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """`any_less(lanes, limit)` is `(lanes < limit).any()`."""
+    limit = _spread(context, builder, values[1], signature.args[1], signature.args[0])
+    bits = builder.bitcast(builder.fcmp_ordered("<", values[0], limit), ir.IntType(LANES))
+    return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+
 @_primitive(lambda lanes: lanes)
 def exp2(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    """2 to a power under 127, within 1e-8 (2e-7 in single precision). A power under -100 counts as -100."""
-    bits, vector = signature.return_type.dtype.bitwidth, values[0].type
-    mantissa, degree = {32: (23, 5), 64: (52, 6)}[bits]
+    """2 to a power within ±126, to 1e-8 (2e-7 in single precision)."""
+    return _exp2_less(builder, signature.return_type, values[0], 0)
+
+
+@_primitive(lambda lanes: lanes)
+def exp2m1(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """`exp2` less 1, which stays accurate near zero. The two of one power share nearly all their work."""
+    return _exp2_less(builder, signature.return_type, values[0], 1)
+
+
+def _exp2_less(builder: Any, lanes: LanesType, power: Any, less: int) -> Any:
+    bits = lanes.dtype.bitwidth
+    mantissa, bias, degree = {32: (23, 127, 4), 64: (52, 1023, 5)}[bits]
     whole_numbers = ir.VectorType(ir.IntType(bits), LANES)
 
     def constant(value: float) -> ir.Constant:
-        return vector([float(value)] * LANES)
+        return power.type([float(value)] * LANES)
 
-    power = builder.select(builder.fcmp_ordered(">", values[0], constant(-100)), values[0], constant(-100))
-    # Adding this rounds to a whole number, which is left in the lowest bits.
-    rounder = constant(1.5 * 2**mantissa)
+    def multiply_add(left: Any, right: Any, addend: Any) -> Any:
+        return builder.fadd(builder.fmul(left, right, flags=_FUSE), addend, flags=_FUSE)
+
+    # Adding this rounds to a whole number, and leaves the exponent field of 2 to that power in the lowest bits.
+    rounder = constant(1.5 * 2**mantissa + bias)
     rounded = builder.fadd(power, rounder)
-    rest = builder.fsub(power, builder.fsub(rounded, rounder))
-    # Fitting (2^x - 1)/x keeps 1 - 2^x accurate near zero, where thin layers need it.
-    fit = np.polynomial.Chebyshev.interpolate(lambda x: np.log(2) * exprel(x * np.log(2)), degree - 1, (-0.5, 0.5))
-    highest, *lower = [*fit.convert(kind=np.polynomial.Polynomial).coef[::-1], 1]
-    result = constant(highest)
-    for coefficient in lower:
-        result = builder.fadd(builder.fmul(result, rest, flags=_FUSE), constant(coefficient), flags=_FUSE)
     exponent = builder.shl(builder.bitcast(rounded, whole_numbers), whole_numbers([mantissa] * LANES))
-    return builder.bitcast(builder.add(builder.bitcast(result, whole_numbers), exponent), vector)
+    scale, rest = builder.bitcast(exponent, power.type), builder.fsub(power, builder.fsub(rounded, rounder))
+    fit = np.polynomial.Chebyshev.interpolate(lambda x: np.log(2) * exprel(x * np.log(2)), degree, (-0.5, 0.5))
+    highest, *lower = fit.convert(kind=np.polynomial.Polynomial).coef[::-1]
+    quotient = constant(highest)  # (2^rest - 1) / rest
+    for coefficient in lower:
+        quotient = multiply_add(quotient, rest, constant(coefficient))
+    return multiply_add(quotient, builder.fmul(scale, rest), builder.fsub(scale, constant(less)))
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: type = np.float64) -> np.ndarray:

@@ -1,7 +1,7 @@
 """A column as the kernel integrates it: its own levels, with more put between those that lie far apart."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,42 +14,53 @@ from atmosphere.air import (
     relative_radius,
 )
 from atmosphere.spectroscopy.table import ABSORBERS, GASES, MOIST_FRACTION
-from atmosphere.transfer.kernel import compiled
+from atmosphere.transfer.kernel import compiled, inlined
 from atmosphere.transfer.kernel.blocks import MOLECULES_IN_UNIT
+from radiometry.planck_law import C2
 
-H2O, O3, _MOIST, _AIR = (ABSORBERS.index(name) for name in ("h2o", "o3", "h2o_moist", "air"))
-_GASES, _ABSORBERS = len(GASES), len(ABSORBERS)
+H2O, O3, MOIST, _AIR = (ABSORBERS.index(name) for name in ("h2o", "o3", "h2o_moist", "air"))
+_GASES = len(GASES)
 
 # The thickest layer in ln p, by the pressure in hPa down to which it holds. Humidity changes fastest low down.
-_BAND_BOTTOM = (0.1, 2.0, 100.0, 300.0)
+_BAND_BOTTOM = tuple(math.log(pressure) for pressure in (0.1, 2.0, 100.0, 300.0))
 _THICKEST = (1.3, 0.8, 0.6, 0.22, 0.16)
 
+# Every block reads every node, so whatever does not depend on wavenumber is worked out here, once.
 NODE = np.dtype(
     [
         # The node lies `share` of the way, in ln p, from this level of the column to the next.
-        ("level", np.int64),
+        ("level", np.uint32),
         ("share", np.float64),
         ("log_pressure", np.float64),
         ("temperature", np.float64),
         ("inverse_temperature", np.float32),
-        ("log_temperature", np.float32),
-        # Of the layer above the node: its extent in ln p, its aerosol's depth, and the rays' paths through it.
-        ("thickness", np.float32),
+        # By Wien's law the derivative of ln(dB/dT) by T is wavenumber × [0] + [1].
+        ("bend_rate", np.float32, (2,)),
+        # Of the layer above the node: half the change of ln(dB/dT) across it, in the same form; half its extent
+        # in ln p; its aerosol's depth; and the rays' paths through it.
+        ("bend", np.float32, (2,)),
+        ("half_thickness", np.float32),
         ("aerosol", np.float32),
         ("secant", np.float32),
         ("solar_secant", np.float32),
         # Its place in a sheet of cross-sections, the weights of the coefficients there, and their derivatives by T.
         ("row", np.int64),
         ("cell", np.int64),
-        ("row_share", np.float32),
         ("basis", np.float32, (3,)),
         ("basis_slope", np.float32, (3,)),
-        # Of each absorber in a unit of ln p, and its derivative by ln h2o.
-        ("amount", np.float32, (_ABSORBERS,)),
-        ("amount_by_h2o", np.float32, (_ABSORBERS,)),
+        # Of each absorber in a unit of ln p, shared between that row of its sheet and the next.
+        ("amount", np.float32, (len(ABSORBERS), 2)),
+        # Vapour displaces air, so by ln h2o every amount's logarithm falls by `dilution`. Apart from that, these are
+        # the derivatives of the amounts of `H2O` and `MOIST`.
+        ("dilution", np.float32),
+        ("dry_by_h2o", np.float32, (2,)),
+        ("moist_by_h2o", np.float32, (2,)),
     ],
     align=True,
 )
+
+Node = Any
+"""In annotations: one record of `NODE`."""
 
 
 class Columns(NamedTuple):
@@ -58,7 +69,7 @@ class Columns(NamedTuple):
     log_pressure: np.ndarray
     temperature: np.ndarray
     gases: np.ndarray
-    """On (gas, profile, level)."""
+    """On (profile, gas, level)."""
     aerosol: np.ndarray
     skin_temperature: np.ndarray
     emissivity: np.ndarray
@@ -89,7 +100,7 @@ def place_nodes(nodes: np.ndarray, log_pressure: np.ndarray, top: float, bottom:
         level += 1
     for index in range(2):
         nodes[index].level, nodes[index].share = level, 0.0
-        nodes[index].log_pressure, nodes[index].thickness = log_pressure[level], float(index)
+        nodes[index].log_pressure, nodes[index].half_thickness = log_pressure[level], index / 2
     count, ends_in_air = 2, bottom < log_pressure[last]
     for upper in range(level, last):
         start, extent = log_pressure[upper], log_pressure[upper + 1] - log_pressure[upper]
@@ -97,7 +108,7 @@ def place_nodes(nodes: np.ndarray, log_pressure: np.ndarray, top: float, bottom:
             break
         if extent == 0 and upper + 2 <= last and log_pressure[upper + 2] == start:
             continue
-        middle, band = math.exp(start + extent / 2), 0
+        middle, band = start + extent / 2, 0
         while band < len(_BAND_BOTTOM) and middle > _BAND_BOTTOM[band]:
             band += 1
         parts = max(math.ceil(extent / _THICKEST[band]), 1)
@@ -106,7 +117,7 @@ def place_nodes(nodes: np.ndarray, log_pressure: np.ndarray, top: float, bottom:
             is_last = ends_in_air and start + extent * part / parts >= bottom
             node.level, node.share = upper, (bottom - start) / extent if is_last else part / parts
             node.log_pressure = start + extent * node.share
-            node.thickness = extent * (node.share - (part - 1) / parts)
+            node.half_thickness = extent * (node.share - (part - 1) / parts) / 2
             count += 1
             if is_last:
                 return count
@@ -120,52 +131,68 @@ def describe_nodes(
     """Fill in the air at each node. `rows` and `knots` are the sheets' ln p and ln T."""
     surface, sine = columns.log_pressure[profile, -1], columns.zenith_sine[profile]
     solar_sine = math.sqrt(1 - columns.solar_cosine[profile] ** 2)
-    temperature, gases, aerosol = columns.temperature, columns.gases, columns.aerosol
-    row, aerosol_above = 0, 0.0
+    temperature, aerosol, gases = columns.temperature[profile], columns.aerosol[profile], columns.gases[profile]
+    row, aerosol_above, inverse, log_temperature = 0, 0.0, 0.0, 0.0
     for index in range(count):
         node = nodes[index]
         level, share = node.level, node.share
-        node.temperature = (1 - share) * temperature[profile, level] + share * temperature[profile, level + 1]
-        log_temperature = math.log(node.temperature)
-        node.inverse_temperature, node.log_temperature = 1 / node.temperature, log_temperature
+        node.temperature = (1 - share) * temperature[level] + share * temperature[level + 1]
+        inverse_above, log_above = inverse, log_temperature
+        inverse, log_temperature = 1 / node.temperature, math.log(node.temperature)
+        node.inverse_temperature = inverse
+        node.bend_rate[0], node.bend_rate[1] = C2 * inverse * inverse, -2 * inverse
         if index > 0:
-            to_here = (1 - share) * aerosol[profile, level] + share * aerosol[profile, level + 1]
+            node.bend[0], node.bend[1] = C2 / 2 * (inverse_above - inverse), log_above - log_temperature
+            to_here = (1 - share) * aerosol[level] + share * aerosol[level + 1]
             node.aerosol, aerosol_above = to_here - aerosol_above, to_here
         # The floor keeps a grazing ray finite in a layer of no thickness.
-        radius = relative_radius(max(surface - node.log_pressure + node.thickness / 2, 1e-6))
-        node.secant, node.solar_secant = local_secant(sine, radius), local_secant(solar_sine, radius)
-
-        # Beyond the table the nearest cross-section serves, and the caller raises a flag.
+        radius = relative_radius(max(surface - node.log_pressure + node.half_thickness, 1e-6))
+        node.secant = local_secant(sine, radius)
+        node.solar_secant = local_secant(solar_sine, radius) if solar_sine < 1 else 0.0
         while row < len(rows) - 2 and rows[row + 1] < node.log_pressure:
             row += 1
-        node.row = row
-        node.row_share = min(max((node.log_pressure - rows[row]) / (rows[row + 1] - rows[row]), 0.0), 1.0)
-        place = (log_temperature - knots[0]) / (knots[1] - knots[0])
-        rate = node.inverse_temperature / (knots[1] - knots[0]) if 0 < place < len(knots) - 1 else 0.0
-        node.cell = min(max(int(place), 0), len(knots) - 2)
-        past = min(max(place - node.cell, 0.0), 1.0)
-        basis, slope = node.basis, node.basis_slope
-        basis[0], basis[1], basis[2] = (1 - past) ** 2 / 2, 0.5 + past * (1 - past), past**2 / 2
-        slope[0], slope[1], slope[2] = rate * (past - 1), rate * (1 - 2 * past), rate * past
-
-        # The rule of `absorber_amounts`, with its derivative.
-        h2o = _between(gases[H2O, profile, level], gases[H2O, profile, level + 1], share)
-        dry_air = dry_air_per_hectopascal(h2o, relative_radius(surface - node.log_pressure))
-        dry_air *= math.exp(node.log_pressure) / MOLECULES_IN_UNIT
-        dilution = h2o * WATER_MOLAR_MASS / (DRY_AIR_MOLAR_MASS + h2o * WATER_MOLAR_MASS)
-        amount, by_h2o = node.amount, node.amount_by_h2o
-        for gas in range(_GASES):
-            amount[gas] = dry_air * _between(gases[gas, profile, level], gases[gas, profile, level + 1], share)
-            by_h2o[gas] = -dilution * amount[gas]
-        amount[_AIR], by_h2o[_AIR] = dry_air, -dilution * dry_air
-        vapour = dry_air * h2o
-        moist = vapour * h2o / (1 + h2o) / MOIST_FRACTION
-        moist_by_h2o = moist * (1 + 1 / (1 + h2o) - dilution)
-        amount[_MOIST], by_h2o[_MOIST] = moist, moist_by_h2o
-        amount[H2O], by_h2o[H2O] = vapour - moist, vapour * (1 - dilution) - moist_by_h2o
+        # Beyond the table the nearest cross-section serves, and the caller raises a flag.
+        node.row, below = row, min(max((node.log_pressure - rows[row]) / (rows[row + 1] - rows[row]), 0.0), 1.0)
+        _weigh_knots(node, knots, log_temperature)
+        _count_absorbers(node, gases, relative_radius(surface - node.log_pressure), below)
 
 
-@compiled
+@inlined
+def _weigh_knots(node: Node, knots: np.ndarray, log_temperature: float) -> None:
+    per_cell = 1 / (knots[1] - knots[0])
+    place = (log_temperature - knots[0]) * per_cell
+    rate = node.inverse_temperature * per_cell if 0 < place < len(knots) - 1 else 0.0
+    node.cell = min(max(int(place), 0), len(knots) - 2)
+    past, basis, slope = min(max(place - node.cell, 0.0), 1.0), node.basis, node.basis_slope
+    basis[0], basis[1], basis[2] = (1 - past) * (1 - past) / 2, 0.5 + past * (1 - past), past * past / 2
+    slope[0], slope[1], slope[2] = rate * (past - 1), rate * (1 - 2 * past), rate * past
+
+
+@inlined
+def _count_absorbers(node: Node, gases: np.ndarray, radius: float, below: float) -> None:
+    """The rule of `absorber_amounts`, with its derivatives. `gases` is on (gas, level)."""
+    level, share = node.level, node.share
+    h2o = _between(gases[H2O, level], gases[H2O, level + 1], share)
+    dry_air = dry_air_per_hectopascal(h2o, radius) * (math.exp(node.log_pressure) / MOLECULES_IN_UNIT)
+    vapour, dry_fraction = dry_air * h2o, 1 / (1 + h2o)
+    moist = vapour * h2o * dry_fraction * (1 / MOIST_FRACTION)
+    for gas in range(_GASES):
+        if gas != H2O:
+            _share_out(node.amount[gas], dry_air * _between(gases[gas, level], gases[gas, level + 1], share), below)
+    _share_out(node.amount[_AIR], dry_air, below)
+    _share_out(node.amount[MOIST], moist, below)
+    _share_out(node.amount[H2O], vapour - moist, below)
+    node.dilution = h2o * WATER_MOLAR_MASS / (DRY_AIR_MOLAR_MASS + h2o * WATER_MOLAR_MASS)
+    _share_out(node.moist_by_h2o, moist * (1 + dry_fraction), below)
+    _share_out(node.dry_by_h2o, vapour - moist * (1 + dry_fraction), below)
+
+
+@inlined
+def _share_out(rows: np.ndarray, amount: float, below: float) -> None:
+    rows[0], rows[1] = amount * (1 - below), amount * below
+
+
+@inlined
 def _between(upper: float, lower: float, share: float) -> float:
     """A mixing ratio whose logarithm is linear in ln p."""
     if share == 1 or upper == lower:

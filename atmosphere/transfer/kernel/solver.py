@@ -7,15 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from atmosphere.transfer.kernel import OPTIONS, compiled, inlined, source_checksum, sweeps
+from atmosphere.transfer.kernel.absorption import GAS_ROWS, absorb
 from atmosphere.transfer.kernel.blocks import Blocks
 from atmosphere.transfer.kernel.lanes import Lanes, aligned_zeros, double, load, single, store, total
 from atmosphere.transfer.kernel.nodes import NODE, Columns, describe_nodes, most_nodes, place_nodes
-from atmosphere.transfer.kernel.sweeps import BY_LEVEL, OVERCAST, PLANCK, TRANSMITTANCE
+from atmosphere.transfer.kernel.optics import attenuation, planck, planck_slope
+from atmosphere.transfer.kernel.sweeps import BY_LEVEL, LEAK, OVERCAST, TRANSMITTANCE
 from userio.compiled import kernel
 
 BY_COLUMN = ("skin_temperature", "emissivity", "cloud_pressure", "cloud_fraction")
 
-_HIDDEN_SURFACE = 1e-6  # transmittance
+_HIDDEN = 1e-6  # the transmittance to space below which nothing is seen
 _PARTS_TOGETHER = 16  # so that a block's cross-sections are fetched from memory once for them all
 
 
@@ -43,6 +45,7 @@ class _Workspace(NamedTuple):
     nodes: np.ndarray
     """On (part, node), for the parts that are worked on together."""
     counts: np.ndarray
+    gas: np.ndarray
     work: np.ndarray
     node_jacobians: np.ndarray
 
@@ -61,8 +64,9 @@ def solve(blocks: Blocks, columns: Columns, outputs: Outputs, profiles: np.ndarr
     workspace = _Workspace(
         np.zeros((_PARTS_TOGETHER, room), NODE),
         np.zeros(_PARTS_TOGETHER, np.int64),
+        aligned_zeros((room, GAS_ROWS), np.float32),
         aligned_zeros((room, sweeps.WORK_ROWS), np.float32),
-        np.zeros((room, len(BY_LEVEL))),
+        np.zeros((room, len(BY_LEVEL)), np.float32),
     )
     _solve(blocks, columns, outputs, workspace, profiles[row], cloudy.astype(bool))
 
@@ -117,20 +121,24 @@ def _add_block(
     adjoint, by_level = outputs.level_jacobians.size > 0, outputs.transmittance.size > 0
     channel, weight = blocks.channel[block], load(blocks.weight, block)
     wavenumber, aerosol_scale = load(blocks.wavenumber, block), columns.aerosol_scale[channel]
-    sweeps.absorb(work, nodes, count, blocks, block, adjoint)
-    overcast, through, vertical, solar = sweeps.look_down(
-        work, nodes, count, single(wavenumber), aerosol_scale, adjoint, by_level
+    top, above = nodes[count - 1], nodes[count - 2]
+    gas = workspace.gas
+    reached = absorb(gas, nodes, count, blocks, block, math.inf if by_level else -math.log(_HIDDEN), adjoint)
+    overcast, through = sweeps.look_down(
+        work, gas, nodes, reached, single(wavenumber), aerosol_scale, adjoint, by_level
     )
+    if reached < count:
+        through = double(LEAK)
 
     emissivity, inverse_skin = columns.emissivity[profile, channel], 1 / columns.skin_temperature[profile]
-    skin, air = sweeps.planck(wavenumber, inverse_skin), double(load(work, (count - 1, PLANCK)))
+    skin, air = planck(wavenumber, inverse_skin), double(planck(single(wavenumber), top.inverse_temperature))
     sky, sky_by_vertical, sunlight, seen = air, single(0.0), double(0.0), double(0.0) if cloudy else through
     wants_sky = outputs.downwelling.size > 0
-    has_sky = (wants_sky or emissivity != 1) and total(weight * seen) > _HIDDEN_SURFACE
+    has_sky = (wants_sky or emissivity != 1) and total(weight * seen) > _HIDDEN
     if has_sky:
-        deficit, sky_by_vertical = sweeps.look_up(work, count, vertical, adjoint)
+        deficit, sky_by_vertical, solar = sweeps.look_up(work, nodes, count, adjoint)
         sky = air - double(deficit)
-        sunlight = columns.solar_cosine[profile] * load(blocks.sunlight, block) * double(sweeps.attenuation(solar))
+        sunlight = columns.solar_cosine[profile] * load(blocks.sunlight, block) * double(attenuation(solar)[0])
     reflected = (1 - emissivity) * seen
     from_surface = seen * (emissivity * skin - air) + reflected * (sky + sunlight)
 
@@ -150,12 +158,11 @@ def _add_block(
 
     weight *= share
     by_column, cloud_top = outputs.column_jacobians[:, profile, channel], columns.cloud_log_pressure[profile]
-    by_column[0] += emissivity * total(weight * seen * sweeps.planck_slope(wavenumber, skin, inverse_skin))
+    by_column[0] += emissivity * total(weight * seen * planck_slope(wavenumber, skin, inverse_skin))
     by_column[1] += total(weight * seen * (skin - sky - sunlight))
-    top, above = nodes[count - 1], nodes[count - 2]
-    if cloudy and top.thickness > 0 and cloud_top <= columns.log_pressure[profile, -1]:
-        lapse = (top.temperature - above.temperature) / top.thickness * math.exp(-cloud_top)
-        by_column[2] += lapse * total(weight * through * sweeps.planck_slope(wavenumber, air, 1 / top.temperature))
+    if cloudy and top.half_thickness > 0 and cloud_top <= columns.log_pressure[profile, -1]:
+        lapse = (top.temperature - above.temperature) / (2 * top.half_thickness) * math.exp(-cloud_top)
+        by_column[2] += lapse * total(weight * through * planck_slope(wavenumber, air, 1 / top.temperature))
     if not math.isnan(cloud_top):
         by_column[3] += radiance if cloudy else -radiance
     if share != 0:
@@ -167,8 +174,10 @@ def _add_block(
             by_sky * sky_by_vertical,
             by_sky - single(seen),
         )
-        sweeps.trace_back(by_node, work, nodes, count, single(wavenumber), single(weight), surface, has_sky)
-        _add_jacobians(outputs.level_jacobians[:, profile, channel], by_node, nodes, count, aerosol_scale)
+        sweeps.trace_back(
+            by_node, work, gas, nodes, reached, single(wavenumber), aerosol_scale, single(weight), surface, has_sky
+        )
+        _add_jacobians(outputs.level_jacobians[:, profile, channel], by_node, nodes, reached)
 
 
 @compiled
@@ -185,15 +194,12 @@ def _add_by_level(
 
 
 @compiled
-def _add_jacobians(
-    by_level: np.ndarray, by_node: np.ndarray, nodes: np.ndarray, count: int, aerosol_scale: float
-) -> None:
+def _add_jacobians(by_level: np.ndarray, by_node: np.ndarray, nodes: np.ndarray, count: int) -> None:
     """Share each node's derivatives between the two levels that it was interpolated from."""
-    # The aerosol's depth down to a node adds to the layer above the node, and takes from the one below.
-    for index in range(1, count):
-        by_node[index, 3] = aerosol_scale * (by_node[index, 3] - (by_node[index + 1, 3] if index < count - 1 else 0.0))
     for index in range(count):
         level, share = nodes[index].level, nodes[index].share
         for quantity in range(len(BY_LEVEL)):
-            by_level[quantity, level] += (1 - share) * by_node[index, quantity]
             by_level[quantity, level + 1] += share * by_node[index, quantity]
+        if share != 1:
+            for quantity in range(len(BY_LEVEL)):
+                by_level[quantity, level] += (1 - share) * by_node[index, quantity]
