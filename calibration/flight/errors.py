@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from calibration.flight.cycles import Cycles, Schedule
+from calibration.flight.screening.cycles import Cycles
+from calibration.flight.screening.schedule import Schedule
+from calibration.flight.screening.views import QUANTISATION_VARIANCE, Views
 from calibration.flight.series import distance_to_nearest, running_mean
 from calibration.flight.track import Track
-from calibration.flight.views import QUANTISATION_VARIANCE, Views
 
 _NOISE_DIFFERENCES = 500  # behind each estimate of the noise, which makes it good to 4 %
 _DOUBT_SIGMAS = 3.5

@@ -8,22 +8,15 @@ import xarray as xr
 from calibration.bands import Band, bands_of
 from calibration.characterisation import Characterisation, characterisations_of
 from calibration.flight import errors
-from calibration.flight.cycles import (
-    Cycles,
-    Reference,
-    Schedule,
-    find_schedule,
-    flag_fringes,
-    screen_cycles,
-    share_findings,
-)
-from calibration.flight.layout import checked_counts
+from calibration.flight.counts import checked_counts
 from calibration.flight.lines import Lines, order_lines
+from calibration.flight.screening.cycles import Cycles, Reference, flag_fringes, screen_cycles, share_findings
+from calibration.flight.screening.schedule import Schedule, find_schedule
+from calibration.flight.screening.steps import judge_steps, unwatched_steps
+from calibration.flight.screening.views import Views, summarise_views
 from calibration.flight.series import running_median
-from calibration.flight.steps import judge_steps, unwatched_steps
 from calibration.flight.thermometers import BlackbodyTemperature, blackbody_temperature
 from calibration.flight.track import Track, follow_cycles
-from calibration.flight.views import Views, summarise_views
 from calibration.quality import FLAG_TYPE, Quality, flag_attributes, flagged
 from radiometry.storage import RADIANCE_UNITS
 from userio import InputError

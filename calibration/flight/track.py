@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from calibration.flight.cycles import NEARBY_S, Cycles, Schedule
 from calibration.flight.lines import Lines
+from calibration.flight.screening.cycles import NEARBY_S, Cycles
+from calibration.flight.screening.schedule import Schedule
 from calibration.flight.series import distance_to_nearest, median, window_sums
 from calibration.quality import FLAG_TYPE, Quality, flagged
 

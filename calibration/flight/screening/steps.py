@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from calibration.flight.cycles import Cycles, Schedule
+from calibration.flight.counts import read_rows, usable_range
 from calibration.flight.lines import Lines
+from calibration.flight.screening.cycles import Cycles
+from calibration.flight.screening.schedule import Schedule
 from calibration.flight.series import median, running_median, runs
-from calibration.flight.views import converter_range, read_rows
 from calibration.quality import Quality
-from instrument.counts import FILL_VALUE
 
 _SUPPORT = (16, 2)  # cycles on each side that measure a step: with views on every line, and with sparse ones
 _CONTEXT_LINES = 20  # on each side of a step, to show how much the scene changes by itself
@@ -109,8 +109,8 @@ def _earth_jumps(earth: xr.Variable, lines: Lines, start: int, stop: int) -> _Ju
     """Medians across the swath, which a cloud or a coast hardly moves."""
     rows = np.arange(max(start, 0), min(stop, len(lines.records)))
     counts = read_rows(earth, lines.records[rows]).astype(np.float32)
-    lowest, highest = converter_range(earth)
-    counts[~((counts > max(lowest, FILL_VALUE)) & (counts < highest))] = np.nan
+    lowest, highest = usable_range(earth)
+    counts[~((counts > lowest) & (counts < highest))] = np.nan
     seen = np.isfinite(counts).any(axis=(1, 2))
     rows, counts = rows[seen], counts[seen]
     middle = counts.shape[1] // 2

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from calibration.flight.counts import converter_range, read_rows
 from calibration.flight.series import median, sample_of
 from instrument.counts import FILL_VALUE
 
@@ -58,11 +59,6 @@ class Views:
         return max(float(allan.mean()), QUANTISATION_VARIANCE) if allan.size else QUANTISATION_VARIANCE
 
 
-def converter_range(counts: xr.DataArray | xr.Variable) -> tuple[float, float]:
-    """The counts at which the converter saturates."""
-    return float(counts.attrs.get("valid_min", -np.inf)), float(counts.attrs.get("valid_max", np.inf))
-
-
 def cannot_be_constant(sigma: float, samples: int) -> bool:
     """Whether noise of this size makes it unthinkable that so many counts in a row are the same."""
     likeliest = math.erf(0.5 / (math.sqrt(2) * sigma)) if sigma > _LEAST_SIGMA else 1.0
@@ -96,18 +92,6 @@ def summarise_views(counts: xr.Variable, records: np.ndarray) -> Views:
     mean[(samples <= full / 2) | out_of_range] = np.nan
     frozen = np.where(taken & (least == most), most, np.nan)
     return Views(taken, mean, allan, variance, samples, full, out_of_range, frozen)
-
-
-def read_rows(variable: xr.Variable, records: np.ndarray) -> np.ndarray:
-    """Some rows of a variable, in any order. A file gives one stretch much faster than many single rows."""
-    if not records.size:
-        return variable[:0].values
-    first, last = records.min(), records.max()
-    if (np.diff(records) == 1).all():
-        return variable[first : last + 1].values
-    if (last - first) * math.prod(variable.shape[1:]) < 8 * _BLOCK_VALUES:
-        return variable[first : last + 1].values[records - first]
-    return np.concatenate([read_rows(variable, half) for half in np.array_split(records, 2)])
 
 
 def _moments(block: np.ndarray) -> np.ndarray:

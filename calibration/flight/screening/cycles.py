@@ -1,19 +1,16 @@
-"""Calibration cycles: a view of space and the view of the blackbody that follows it, and which of them to trust.
-
-A rotating scanner has a cycle on every line. HIRS has one in 40 lines, on two lines of its own.
-"""
+"""Which calibration cycles to trust, and what spoilt the others."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from calibration.flight.departures import Departures, find_departures
 from calibration.flight.lines import Lines
+from calibration.flight.screening.departures import Departures, find_departures
+from calibration.flight.screening.schedule import Schedule
+from calibration.flight.screening.views import QUANTISATION_VARIANCE, Views, cannot_be_constant
 from calibration.flight.series import distance_to_nearest, median, running_median, runs, sample_of
-from calibration.flight.views import QUANTISATION_VARIANCE, Views, cannot_be_constant
 from calibration.quality import FLAG_TYPE, Quality, flagged
 
-_PAIRED_SWEEPS = 2  # the blackbody's view comes at most this long after that of space
 NEARBY_S = 20.0
 """A line can do without a view of its own if there is a good one this near."""
 # In a scene as warm as the blackbody: for views on every line, and for sparse ones, whose drift is less certain.
@@ -22,17 +19,6 @@ _SMALLEST_ZERO_DEPARTURE = 0.02  # of the blackbody's signal; the zero wanders m
 _WIDEST_DRIFT = 0.007  # of the gain from its median, unless the whole series shows that it drifts more
 _FAINTEST_RESPONSE = 0.05  # of the usual one; below it the channel is off
 _ACCOMPLICE_SIGMAS = 3.0
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """The rows of each cycle's two views."""
-
-    space: np.ndarray
-    blackbody: np.ndarray
-    is_sparse: bool
-    steady_zero: bool = False
-    """Whether the zero is known to change only slowly, so that the space views of many lines may be averaged."""
 
 
 @dataclass(frozen=True)
@@ -52,31 +38,6 @@ class Cycles:
     """The blackbody's usual counts above those of space."""
     scatter: float
     """Of that signal about its drift, in counts."""
-
-
-def find_schedule(space: Views, blackbody: Views, lines: Lines, steady_zero: bool) -> Schedule:
-    """Pair the views. One that has no partner stands for a lost cycle, unless the data start or end there."""
-    numbers, every = lines.numbers, np.arange(len(lines.numbers))
-    has_space, has_blackbody = (np.logical_or.reduce(views.taken) for views in (space, blackbody))
-    if not has_space.any() or not has_blackbody.any():
-        return Schedule(every[:0], every[:0], is_sparse=False)
-    stretches = runs(has_space)
-    width = int(np.diff(stretches).max())
-    share_lines = 2 * np.count_nonzero(has_space & has_blackbody) > has_blackbody.sum()
-    if share_lines and (len(stretches) < 0.75 * has_space.sum() or has_space.all()):
-        return Schedule(every, every, is_sparse=False, steady_zero=steady_zero)
-
-    # A row of detectors gives each view several lines, of which the first will do.
-    space_rows, blackbody_rows = stretches[:, 0], runs(has_blackbody)[:, 0]
-    partner = blackbody_rows[np.minimum(np.searchsorted(blackbody_rows, space_rows), len(blackbody_rows) - 1)]
-    paired = (partner >= space_rows) & (numbers[partner] - numbers[space_rows] <= _PAIRED_SWEEPS * width)
-    kept = paired | (space_rows < len(numbers) - width)
-    orphans = np.setdiff1d(blackbody_rows[blackbody_rows >= width], partner[paired])
-    orphans = orphans[(numbers[orphans] - numbers[orphans - width] == width) & (not share_lines)]
-    space_rows = np.concatenate([space_rows[kept], orphans - width])
-    blackbody_rows = np.concatenate([np.where(paired, partner, stretches[:, 0])[kept], orphans])
-    space_rows, order = np.unique(space_rows, return_index=True)
-    return Schedule(space_rows, blackbody_rows[order], is_sparse=True)
 
 
 @dataclass(frozen=True)

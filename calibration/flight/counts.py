@@ -1,12 +1,16 @@
-"""Whether a dataset holds the counts that calibration needs."""
+"""Reading a dataset of counts, which may be a file too large to hold."""
+
+import math
 
 import numpy as np
 import xarray as xr
 
 from calibration.characterisation import check_characterisation
+from instrument.counts import FILL_VALUE
 from radiometry.storage import has_channels
 from userio import InputError
 
+_LONGEST_READ = 1 << 24  # values
 _DIMENSIONS = {
     "earth_counts": ("scanline", "position", "channel"),
     "space_counts": ("scanline", "sample", "channel"),
@@ -45,3 +49,26 @@ def checked_counts(counts: xr.Dataset) -> xr.Dataset:
     if numbers.dtype.kind not in "iuf" or not np.isfinite(numbers).all():
         raise InputError("must hold the number of every line", source, "scanline")
     return counts
+
+
+def converter_range(counts: xr.Variable) -> tuple[float, float]:
+    """The counts at which the converter saturates."""
+    return float(counts.attrs.get("valid_min", -np.inf)), float(counts.attrs.get("valid_max", np.inf))
+
+
+def usable_range(counts: xr.Variable) -> tuple[float, float]:
+    """A count strictly between these is neither missing nor saturated."""
+    lowest, highest = converter_range(counts)
+    return max(lowest, float(FILL_VALUE)), highest
+
+
+def read_rows(variable: xr.Variable, records: np.ndarray) -> np.ndarray:
+    """Some rows of a variable, in any order. A file gives one stretch much faster than many single rows."""
+    if not records.size:
+        return variable[:0].values
+    first, last = records.min(), records.max()
+    if (np.diff(records) == 1).all():
+        return variable[first : last + 1].values
+    if (last - first) * math.prod(variable.shape[1:]) < _LONGEST_READ:
+        return variable[first : last + 1].values[records - first]
+    return np.concatenate([read_rows(variable, half) for half in np.array_split(records, 2)])

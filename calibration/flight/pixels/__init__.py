@@ -1,0 +1,1 @@
+"""From each line's calibration to the radiances, temperatures, flags and uncertainties of its pixels."""
