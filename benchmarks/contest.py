@@ -4,15 +4,15 @@ import importlib
 import importlib.metadata
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-_FEWEST_ROUNDS = 3
-_MOST_ROUNDS = 200
-_SECONDS_FOR_ROUNDS = 2.0
+_TURNS = 5
+_MOST_ROUNDS_IN_TURN = 40
+_SECONDS_FOR_TURN = 0.5
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def hold(contest: Contest) -> dict[str, Any]:
         raise DisagreementError(
             f"the answers differ by {difference:.3g} {contest.difference_unit}; {contest.tolerance:g} is allowed"
         )
-    ours, peer = (microseconds_each(side, contest.count) for side in (contest.ours, contest.peer))
+    ours, peer, *asides = microseconds_each([contest.ours, contest.peer, *contest.asides.values()], contest.count)
     return {
         "ours": ours,
         "peer": peer,
@@ -66,18 +66,24 @@ def hold(contest: Contest) -> dict[str, Any]:
         "difference": difference,
         "tolerance": contest.tolerance,
         "difference_unit": contest.difference_unit,
-        "asides": {name: microseconds_each(aside, contest.count) for name, aside in contest.asides.items()},
+        "asides": dict(zip(contest.asides, asides, strict=True)),
     }
 
 
-def microseconds_each(work: Callable[[], Any], count: int) -> float:
-    """The median of several rounds, for each item. Processor time is used, since other programs disturb it least."""
+def microseconds_each(sides: Sequence[Callable[[], Any]], count: int) -> list[float]:
+    """Each side's median round, for one item. The sides take turns, so that a slow spell of the machine hits all."""
+    turns = [[_turn(side) for side in sides] for _ in range(_TURNS)]
+    return [float(np.median(np.concatenate(rounds))) / count * 1e6 for rounds in zip(*turns, strict=True)]
+
+
+def _turn(work: Callable[[], Any]) -> list[float]:
+    """The seconds of one round or more. Processor time is used, since other programs disturb it least."""
     rounds: list[float] = []
-    while len(rounds) < _FEWEST_ROUNDS or (sum(rounds) < _SECONDS_FOR_ROUNDS and len(rounds) < _MOST_ROUNDS):
+    while sum(rounds) < _SECONDS_FOR_TURN and len(rounds) < _MOST_ROUNDS_IN_TURN:
         start = time.process_time()
         work()
         rounds.append(time.process_time() - start)
-    return float(np.median(rounds)) / count * 1e6
+    return rounds
 
 
 def largest_difference(ours: np.ndarray, peer: np.ndarray) -> float:

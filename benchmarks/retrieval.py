@@ -47,7 +47,7 @@ def prepare() -> Contest:
         peer_package="pyOptimalEstimation",
         count=COUNT,
         item="sounding",
-        ours=lambda: retrieve(radiances, channels, SETTINGS, noise, model=model)["temperature"].values,
+        ours=lambda: retrieve(radiances, channels, SETTINGS, noise)["temperature"].values,
         peer=lambda: np.array([_peer(*case) for case in cases]),
         difference=lambda ours, peer: float(np.sqrt(np.mean((ours - peer) ** 2))),
         # The two stop by different tests, both well inside the answer's own error of about 2 K.

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from radiometry import Channel, planck, planck_derivative, planck_temperature
 from radiometry.storage import channels_from_dataset
+from userio.cf import described
 
 
 @dataclass(frozen=True)
@@ -36,14 +37,12 @@ Band = Channel | BandCorrection
 
 def band_correction_variables(bands: list[BandCorrection]) -> dict[str, xr.Variable]:
     """The variables by which a dataset asks for NOAA's formula."""
-
-    def variable(values: list[float], units: str, long_name: str) -> xr.Variable:
-        return xr.Variable("channel", values, {"units": units, "long_name": long_name})
-
     return {
-        "band_wavenumber": variable([band.centre for band in bands], "cm-1", "wavenumber of the band correction"),
-        "band_offset": variable([band.offset for band in bands], "K", "offset of the band correction"),
-        "band_slope": variable([band.slope for band in bands], "1", "slope of the band correction"),
+        "band_wavenumber": described(
+            "channel", [band.centre for band in bands], "cm-1", "wavenumber of the band correction"
+        ),
+        "band_offset": described("channel", [band.offset for band in bands], "K", "offset of the band correction"),
+        "band_slope": described("channel", [band.slope for band in bands], "1", "slope of the band correction"),
     }
 
 

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from calibration.bands import Band
 from radiometry.storage import RADIANCE_UNITS
 from userio import InputError
+from userio.cf import described
 
 _PER_RADIANCE = "m2 sr cm-1 mW-1"
 FITTED_TERMS = {
@@ -76,7 +77,7 @@ def characterisation_variables(channels: list[Characterisation]) -> dict[str, xr
     variables = {}
 
     def add(name: str, values: ArrayLike, units: str, long_name: str, *dimensions: str) -> None:
-        variables[name] = xr.Variable(("channel", *dimensions), values, {"units": units, "long_name": long_name})
+        variables[name] = described(("channel", *dimensions), values, units, long_name)
 
     for index, (name, (units, long_name)) in enumerate(FITTED_TERMS.items()):
         add(name, [getattr(each, name) for each in channels], units, long_name)

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from userio.cf import flag_attributes, flag_name
+
 FLAG_TYPE = np.int16
 
 
@@ -48,17 +50,12 @@ NO_RADIANCE = (
 )
 """With these flags the value is NaN. With the others it is the best estimate."""
 
-MEANINGS = {flag: str(flag.name).lower() for flag in Quality}
+MEANINGS = {flag: flag_name(flag) for flag in Quality}
 
 
-def flag_attributes(long_name: str) -> dict[str, Any]:
+def quality_attributes(long_name: str) -> dict[str, Any]:
     """The CF attributes of a variable that holds these flags."""
-    return {
-        "units": "1",
-        "long_name": long_name,
-        "flag_masks": np.array(list(MEANINGS), dtype=FLAG_TYPE),
-        "flag_meanings": " ".join(MEANINGS.values()),
-    }
+    return flag_attributes(long_name, Quality, FLAG_TYPE)
 
 
 def flagged(condition: np.ndarray, flag: int) -> np.ndarray:

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from userio import InputError, InputWarning
 from userio.errors import import_extra
-from userio.threads import limited_threads, thread_count
+from userio.machine.threads import limited_threads, thread_count
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")

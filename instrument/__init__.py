@@ -2,7 +2,7 @@
 
 from instrument.cavity import cylinder_emissivity, gouffe_emissivity
 from instrument.hardware import Hardware
-from instrument.scan import scan_geometry, scan_pattern
+from instrument.scan import scan_geometry
 from instrument.signal.noise import channel_noise
 from instrument.simulator import simulate_counts
 
@@ -12,6 +12,5 @@ __all__ = [
     "cylinder_emissivity",
     "gouffe_emissivity",
     "scan_geometry",
-    "scan_pattern",
     "simulate_counts",
 ]

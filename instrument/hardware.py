@@ -62,7 +62,10 @@ class Hardware(Settings):
         return [channel.shifted(shift) for channel in self.responses()] if shift else self.responses()
 
     def filters(self) -> list[ChannelSettings]:
-        """The settings that go with each response. A file's channel takes those of the listed one of its name."""
+        """The settings that go with each response. A file's channel takes those of the listed one of its name.
+
+        :meta private:
+        """
         if self.response is None:
             return list(self.channels)
         listed = {name.lower(): channel for name, channel in zip(_names(self.channels), self.channels, strict=True)}
@@ -70,7 +73,10 @@ class Hardware(Settings):
         return [listed.get(channel.name.lower(), unlisted) for channel in self.responses()]
 
     def with_values(self, values: Mapping[str, Mapping[str, object]]) -> Self:
-        """A copy with other values in some sections. They are not checked, so they may be idealised ones."""
+        """A copy with other values in some sections. They are not checked, so they may be idealised ones.
+
+        :meta private:
+        """
         return self.model_copy(
             update={name: getattr(self, name).model_copy(update=keys) for name, keys in values.items()}
         )

@@ -15,7 +15,7 @@ from orbit import earth
 from orbit.propagation import Trajectory, orbit_phase
 from orbit.sunlight import is_sunlit, sun_position
 from userio import InputError
-from userio.threads import run_in_slices
+from userio.machine.threads import run_in_slices
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -21,12 +21,18 @@ class Trajectory(ABC):
 
     @abstractmethod
     def inertial_state(self, seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Position (km) and velocity (km/s), each (..., 3), at seconds since 2000-01-01 12:00 UTC."""
+        """Position (km) and velocity (km/s), each (..., 3), at seconds since 2000-01-01 12:00 UTC.
+
+        :meta private:
+        """
 
     @property
     @abstractmethod
     def circle(self) -> "CircularTrajectory":
-        """The circular orbit nearest to this one."""
+        """The circular orbit nearest to this one.
+
+        :meta private:
+        """
 
     def state(self, times: Any) -> tuple[np.ndarray, np.ndarray]:
         """Position (km) and velocity (km/s), each (..., 3), at times in UTC."""

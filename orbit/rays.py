@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from orbit.earth import EQUATORIAL_RADIUS, POLAR_RADIUS
-from userio.compiled import kernel
+from userio.machine.compiled import kernel
 
 SATELLITE, DOWN, RIGHT, FORWARD, SUN = range(5)
 """The Earth-fixed vectors of a frame. `frames[knot, vector, axis]` holds a quadratic in time, lowest power first."""

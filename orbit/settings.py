@@ -30,7 +30,10 @@ class Orbit(Settings):
 
     @property
     def node_hours(self) -> float:
-        """The node time in hours from midnight."""
+        """The node time in hours from midnight.
+
+        :meta private:
+        """
         return sum(int(part) / 60**place for place, part in enumerate(self.node_time.split(":")))
 
     @field_validator("altitude")

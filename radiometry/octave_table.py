@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from userio.compiled import kernel
-from userio.threads import run_in_slices
+from userio.machine.compiled import kernel
+from userio.machine.threads import run_in_slices
 
 _MANTISSA_BITS = 52
 _WORTH_A_THREAD = 400_000  # values

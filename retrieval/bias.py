@@ -8,7 +8,8 @@ import numpy as np
 from atmosphere import ForwardModel
 from radiometry import Channel
 from radiometry.multichannel import band_radiances, band_temperatures
-from retrieval.chunks import refusals, solve_in_chunks, sounding_channels
+from retrieval.abilities import is_sounder
+from retrieval.chunks import refusals, solve_in_chunks
 from retrieval.inputs.soundings import Soundings
 from retrieval.settings import RetrievalSettings
 from userio import InputError
@@ -35,7 +36,7 @@ def median_residual(model: ForwardModel, settings: RetrievalSettings, soundings:
     A bias that looks just like a change of the atmosphere leaves no residual, and is not found.
     """
     channels, bias = model.channels, np.zeros(len(model.channels))
-    if not sounding_channels(channels).any():
+    if not is_sounder(channels):
         return bias
     rows = np.flatnonzero(refusals(soundings, channels) == 0)
     sample = soundings.take(rows[:: 1 + len(rows) // SAMPLE]) if rows.size else soundings.take(slice(1))

@@ -9,26 +9,21 @@ import xarray as xr
 from atmosphere import ForwardModel
 from atmosphere.climatology.grid import NOMINAL_LEVELS
 from radiometry import Channel
+from retrieval.abilities import is_sounder, sounding_channels
 from retrieval.inputs.soundings import Soundings
+from retrieval.outputs.products import Quality, first_guess_products, products
+from retrieval.outputs.variables import VARIABLES
 from retrieval.problem import Problem
-from retrieval.products import Quality, first_guess_products, products
 from retrieval.settings import RetrievalSettings
 from retrieval.solvers import SOLVERS
 from retrieval.state import SIZE
-from retrieval.variables import VARIABLES
 from retrieval.window.products import window_products
+from userio.machine.threads import run_in_slices
 from userio.progress import Progress
-from userio.threads import run_in_slices
 
-_CO2_BANDS = ((600, 775), (2170, 2400))  # cm⁻¹
 _FEWEST_CHANNELS = 3
 _MOST_SOUNDINGS, _MOST_MATRIX_ELEMENTS = 192, 2_000_000
 _OF_AN_IMAGER = ("surface_pressure", "first_guess_skin_temperature")
-
-
-def sounding_channels(channels: Sequence[Channel]) -> np.ndarray:
-    """Which channels lie in a band of CO₂, where the air's temperature can be read. An imager has none."""
-    return np.array([any(low <= channel.centre <= high for low, high in _CO2_BANDS) for channel in channels])
 
 
 def refusals(soundings: Soundings, channels: Sequence[Channel]) -> np.ndarray:
@@ -67,7 +62,7 @@ def solve_in_chunks(
 def _solve(problem: Problem) -> dict[str, xr.Variable]:
     soundings, channels, kernels = problem.soundings, problem.model.channels, problem.settings.averaging_kernels is True
     sizes = {"level": len(NOMINAL_LEVELS), "true_level": len(NOMINAL_LEVELS), "channel": len(channels)}
-    names = VARIABLES if sounding_channels(channels).any() else _OF_AN_IMAGER
+    names = VARIABLES if is_sounder(channels) else _OF_AN_IMAGER
     chunk = {
         name: VARIABLES[name].blank(len(problem), sizes) for name in names if kernels or name != "averaging_kernel"
     }

@@ -9,14 +9,15 @@ import xarray as xr
 from atmosphere import ForwardModel
 from radiometry import Channel
 from radiometry.storage import channels_to_dataset
+from retrieval.abilities import NOTHING_TO_RETRIEVE, can_retrieve, is_sounder
 from retrieval.bias import median_residual, without_bias
-from retrieval.chunks import solve_in_chunks, sounding_channels
+from retrieval.chunks import solve_in_chunks
 from retrieval.inputs.ancillary import Forecast, forecast_profiles, known_column, read_forecast
 from retrieval.inputs.matching import match_channels
 from retrieval.inputs.soundings import Layout, Soundings, read_soundings
 from retrieval.settings import RetrievalSettings
-from retrieval.window.products import window_channels
 from userio import InputError
+from userio.cf import described
 from userio.progress import Progress, silent
 
 _PLACE, _ANGLES = ("latitude", "longitude", "time"), ("sensor_zenith_angle", "solar_zenith_angle")
@@ -27,13 +28,12 @@ def retrieve(
     radiances: xr.Dataset,
     channels: Sequence[Channel] | None = None,
     settings: RetrievalSettings = _DEFAULTS,
-    noise: np.ndarray | None = None,
+    nedn: np.ndarray | None = None,
     known: xr.Dataset | None = None,
     first_guess: Forecast | None = None,
-    progress: Progress = silent,
     *,
     bias: np.ndarray | None = None,
-    model: ForwardModel | None = None,
+    progress: Progress = silent,
 ) -> xr.Dataset:
     """Temperature, humidity, ozone, surface and cloud, with their errors, for every sounding of a dataset.
 
@@ -42,17 +42,15 @@ def retrieve(
     `latitude`, `time` or `solar_zenith_angle`. A channel that is NaN or has a `quality` flag is left
     out of that sounding. An imager gets only its window products.
 
-    `channels` and their `noise` (NEdN) are the dataset's own unless given. `known` is the truth, on
+    `channels` and their noise, `nedn`, are the dataset's own unless given. `known` is the truth, on
     the same dimensions, from which `settings.known` is taken. `first_guess` is a forecast: a scene,
     or profiles on the same dimensions. `bias` (K by channel, see `estimate_bias`) is subtracted first.
-    `model` stands in for the channels' own forward model.
     """
-    matched, soundings = _soundings(radiances, channels, settings, noise, known, first_guess)
+    matched, soundings = _soundings(radiances, channels, settings, nedn, known, first_guess)
     settings = _decided(settings, radiances)
-    if not is_sounder(matched) and not window_channels(matched):
-        cause = "has no channel in a CO2 band (15 or 4.3 um) and no pair of windows, so nothing can be retrieved"
-        raise InputError(cause, radiances.encoding.get("source"))
-    model = model or ForwardModel(matched, progress=progress)
+    if not can_retrieve(matched):
+        raise InputError(NOTHING_TO_RETRIEVE, radiances.encoding.get("source"))
+    model = ForwardModel(matched, progress=progress)
     if settings.bias_correction and bias is None:
         bias = median_residual(model, settings, soundings)
     if bias is not None:
@@ -62,7 +60,7 @@ def retrieve(
     if is_sounder(matched):
         result.attrs |= {"method": settings.method, "known": " ".join(settings.known), "clouds": settings.clouds}
     if bias is not None:
-        result["bias"] = ("channel", bias, {"units": "K", "long_name": "subtracted from the brightness temperature"})
+        result["bias"] = described("channel", bias, "K", "subtracted from the brightness temperature")
     return result
 
 
@@ -70,32 +68,27 @@ def estimate_bias(
     radiances: xr.Dataset,
     channels: Sequence[Channel] | None = None,
     settings: RetrievalSettings = _DEFAULTS,
-    noise: np.ndarray | None = None,
+    nedn: np.ndarray | None = None,
     known: xr.Dataset | None = None,
     first_guess: Forecast | None = None,
 ) -> np.ndarray:
     """Each channel's bias, K, from a sample of the soundings. Hand it to `retrieve` with each block of a long file."""
-    matched, soundings = _soundings(radiances, channels, settings, noise, known, first_guess)
+    matched, soundings = _soundings(radiances, channels, settings, nedn, known, first_guess)
     return median_residual(ForwardModel(matched), _decided(settings, radiances), soundings)
-
-
-def is_sounder(channels: Sequence[Channel]) -> bool:
-    """Whether the channels can give a profile of temperature."""
-    return bool(sounding_channels(channels).any())
 
 
 def _soundings(
     radiances: xr.Dataset,
     channels: Sequence[Channel] | None,
     settings: RetrievalSettings,
-    noise: np.ndarray | None,
+    nedn: np.ndarray | None,
     known: xr.Dataset | None,
     forecast: Forecast | None,
 ) -> tuple[list[Channel], Soundings]:
     layout, matched = Layout.of(radiances), match_channels(radiances, channels)
-    if channels is not None and noise is not None and np.shape(noise) == (len(channels),):
-        noise = np.take(np.asarray(noise), [list(channels).index(channel) for channel in matched])
-    soundings = read_soundings(radiances, matched, noise)
+    if channels is not None and nedn is not None and np.shape(nedn) == (len(channels),):
+        nedn = np.take(np.asarray(nedn), [list(channels).index(channel) for channel in matched])
+    soundings = read_soundings(radiances, matched, nedn)
     if forecast is None and settings.first_guess:
         forecast = read_forecast(settings.first_guess)
     if forecast is not None:

@@ -50,5 +50,8 @@ class RetrievalSettings(Settings):
     )
 
     def expecting_clouds(self) -> "RetrievalSettings":
-        """The settings for a sky that is known to have clouds in it. A choice other than "auto" stands."""
+        """The settings for a sky that is known to have clouds in it. A choice other than "auto" stands.
+
+        :meta private:
+        """
         return self.model_copy(update={"clouds": "likely"}) if self.clouds == "auto" else self

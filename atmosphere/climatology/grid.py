@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from userio.compiled import kernel
+from userio.machine.compiled import kernel
 
 SURFACE_RANGE = (400.0, 1100.0)
 """Surface pressures, hPa, for which the levels stay in order and the tables reach."""

@@ -29,7 +29,10 @@ class Flag(IntFlag):
     NO_BRIGHTNESS_TEMPERATURE = auto()
 
     def where(self, condition: ArrayLike) -> np.ndarray:
-        """This flag where the condition holds, and zero elsewhere."""
+        """This flag where the condition holds, and zero elsewhere.
+
+        :meta private:
+        """
         return np.asarray(condition) * FLAG_TYPE(self)
 
 

@@ -20,6 +20,7 @@ def line_by_line_radiance(
     zenith: ArrayLike = 0.0,
     emissivity: ArrayLike = 1.0,
     parts: int = 4,
+    *,
     progress: Progress = silent,
 ) -> np.ndarray:
     """Clear-sky radiance at night in mW/(m² sr cm⁻¹), on (profile, view, wavenumber).

@@ -13,7 +13,7 @@ from atmosphere.transfer.kernel.nodes import Columns
 from atmosphere.transfer.kernel.solver import BY_COLUMN, Outputs, solve
 from atmosphere.transfer.kernel.sweeps import BY_LEVEL
 from userio import InputError
-from userio.threads import run_in_slices
+from userio.machine.threads import run_in_slices
 
 _SMALLEST_SLICE = 256  # profiles: fewer are not worth a thread
 _COLDEST_AIR = 50.0  # K: below this the Planck function's exponent leaves the kernel's range

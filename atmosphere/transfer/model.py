@@ -65,7 +65,7 @@ class ForwardModel:
     and is then cached. `points="fine"` is a larger set, chosen apart, for simulating the truth.
     """
 
-    def __init__(self, channels: Sequence[Channel], points: PointSet = "fast", progress: Progress = silent) -> None:
+    def __init__(self, channels: Sequence[Channel], points: PointSet = "fast", *, progress: Progress = silent) -> None:
         if points not in RECIPES:
             raise InputError(f"'{points}' is not a set of points; {suggestion(points, RECIPES)}")
         if not len(channels):
@@ -78,11 +78,6 @@ class ForwardModel:
     def __reduce__(self) -> tuple[type["ForwardModel"], tuple[tuple[Channel, ...], PointSet]]:
         # A worker has its own copy of the library, perhaps at another path.
         return ForwardModel, (self.channels, self._points)
-
-    @property
-    def point_counts(self) -> np.ndarray:
-        """How many monochromatic points each channel uses."""
-        return np.array([len(reduction.points) for reduction in self._reductions])
 
     @property
     def reduction_uncertainty(self) -> np.ndarray:
@@ -146,7 +141,12 @@ class ForwardModel:
 
     @cached_property
     def _blocks(self) -> Blocks:
-        return join([_packed(reduction, self._library.path) for reduction in self._reductions])
+        return _joined(tuple(self._reductions), self._library.path)
+
+
+@lru_cache(maxsize=2)  # a long file is retrieved in many calls, each with a model of its own
+def _joined(channels: tuple[Reduction, ...], library: Path) -> Blocks:
+    return join([_packed(reduction, library) for reduction in channels])
 
 
 @lru_cache(maxsize=128)

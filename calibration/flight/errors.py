@@ -5,8 +5,8 @@ import numpy as np
 from calibration.flight.screening.cycles import Cycles
 from calibration.flight.screening.schedule import Schedule
 from calibration.flight.screening.views import QUANTISATION_VARIANCE, Views
-from calibration.flight.series import distance_to_nearest, running_mean
 from calibration.flight.track import Track
+from calibration.series import distance_to_nearest, running_mean
 
 _NOISE_DIFFERENCES = 500  # behind each estimate of the noise, which makes it good to 4 %
 _DOUBT_SIGMAS = 3.5

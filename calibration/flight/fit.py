@@ -14,12 +14,13 @@ from calibration.flight.screening.cycles import Cycles, Reference, flag_fringes,
 from calibration.flight.screening.schedule import Schedule, find_schedule
 from calibration.flight.screening.steps import judge_steps, unwatched_steps
 from calibration.flight.screening.views import Views, summarise_views
-from calibration.flight.series import running_median
 from calibration.flight.thermometers import BlackbodyTemperature, blackbody_temperature
 from calibration.flight.track import Track, follow_cycles
-from calibration.quality import FLAG_TYPE, Quality, flag_attributes, flagged
+from calibration.quality import FLAG_TYPE, Quality, flagged, quality_attributes
+from calibration.series import running_median
 from radiometry.storage import RADIANCE_UNITS
 from userio import InputError
+from userio.cf import described
 
 
 @dataclass(frozen=True)
@@ -61,36 +62,36 @@ def fit_calibration(counts: xr.Dataset) -> xr.Dataset:
     ]
 
     def by_channel(columns: list[np.ndarray], units: str, long_name: str) -> xr.Variable:
-        return xr.Variable(("scanline", "channel"), np.array(columns).T, {"units": units, "long_name": long_name})
+        return described(("scanline", "channel"), np.array(columns).T, units, long_name)
 
-    def described(values: np.ndarray | float, units: str, long_name: str) -> xr.Variable:
-        return xr.Variable(("scanline",) * np.ndim(values), values, {"units": units, "long_name": long_name})
+    def by_line(values: np.ndarray | float, units: str, long_name: str) -> xr.Variable:
+        return described(("scanline",) * np.ndim(values), values, units, long_name)
 
     def flags(columns: list[np.ndarray], long_name: str) -> xr.Variable:
-        return xr.Variable(("scanline", "channel"), np.array(columns, FLAG_TYPE).T, flag_attributes(long_name))
+        return xr.Variable(("scanline", "channel"), np.array(columns, FLAG_TYPE).T, quality_attributes(long_name))
 
     nedn = [_noise_radiance(each, found) for each, found in zip(channels, view_errors, strict=True)]
     variables = {
-        "record": described(lines.records, "1", "row of the counts"),
+        "record": by_line(lines.records, "1", "row of the counts"),
         "zero": by_channel([each.track.zero for each in channels], "1", "counts of cold space"),
         "gain": by_channel([each.track.gain for each in channels], "m2 sr cm-1 mW-1", "counts for a unit of radiance"),
         "blackbody_radiance": by_channel(
             [each.blackbody_radiance for each in channels], RADIANCE_UNITS, "radiance of the blackbody"
         ),
-        "blackbody_temperature": described(flight.blackbody_temperature, "K", "mean of the working thermometers"),
-        "thermometer_noise": described(thermometers.noise, "K", "noise of the blackbody's temperature"),
-        "gradient_uncertainty": described(thermometers.gradient_uncertainty, "K", "effect of its gradients"),
+        "blackbody_temperature": by_line(flight.blackbody_temperature, "K", "mean of the working thermometers"),
+        "thermometer_noise": by_line(thermometers.noise, "K", "noise of the blackbody's temperature"),
+        "gradient_uncertainty": by_line(thermometers.gradient_uncertainty, "K", "effect of its gradients"),
         "line_quality": flags([each.track.flags for each in channels], "flags of the whole line"),
         "view_quality": flags(
             [_view_flags(each, flight) for each in channels], "faults in the line's views and thermometers"
         ),
-        "nedn": xr.Variable("channel", nedn, {"units": RADIANCE_UNITS, "long_name": "noise-equivalent radiance"}),
+        "nedn": described("channel", nedn, RADIANCE_UNITS, "noise-equivalent radiance"),
     }
     for name, long_name in errors.DESCRIPTIONS.items():
         variables[name] = by_channel([each[name].astype(np.float32) for each in view_errors], "1", long_name)
     if flight.housing_temperature is not None:
-        variables["housing_temperature"] = described(flight.housing_temperature, "K", "temperature of the housing")
-    numbers = described(lines.numbers.astype(np.int32), "1", "scan line number")
+        variables["housing_temperature"] = by_line(flight.housing_temperature, "K", "temperature of the housing")
+    numbers = by_line(lines.numbers.astype(np.int32), "1", "scan line number")
     return xr.Dataset(variables, {"scanline": numbers, "channel": counts.variables["channel"]})
 
 

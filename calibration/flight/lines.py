@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from calibration.flight.series import median, running_median, usual_spacing
+from calibration.series import median, running_median, usual_spacing
 from userio import InputError, InputWarning
 
 _CLOCK_NEIGHBOURS = 15  # sweeps on each side that vouch for a line's time

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from calibration.flight.lines import Lines
-from calibration.flight.series import distance_to_nearest, median, robust_sigma, running_mean, running_median, runs
+from calibration.series import distance_to_nearest, median, robust_sigma, running_mean, running_median, runs
 from instrument.counts import count_values
 
 _POSSIBLE_K = (120.0, 450.0)

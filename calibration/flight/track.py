@@ -8,8 +8,8 @@ import numpy as np
 from calibration.flight.lines import Lines
 from calibration.flight.screening.cycles import NEARBY_S, Cycles
 from calibration.flight.screening.schedule import Schedule
-from calibration.flight.series import distance_to_nearest, median, window_sums
 from calibration.quality import FLAG_TYPE, Quality, flagged
+from calibration.series import distance_to_nearest, median, window_sums
 
 GAIN_SMOOTHING_S = 40.0  # on each side; HIRS's cycles are farther apart, so each stands alone
 

@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from calibration.characterisation import Characterisation, characterisation_variables
-from calibration.flight.series import robust_sigma
 from calibration.ground.measurements import COLUMNS
+from calibration.series import robust_sigma
 from radiometry import Channel
 from radiometry.storage import channel_names
 from userio import InputError, InputWarning

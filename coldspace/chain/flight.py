@@ -9,13 +9,13 @@ import xarray as xr
 
 from atmosphere import ForwardModel, Scene, demo_scene, read_emissivity, read_scene
 from atmosphere.scene import SceneColumns
-from calibration import characterise
+from calibration.ground.characterise import characterise
 from coldspace.chain.blocks import Block
 from coldspace.chain.truth import truth_dataset
 from coldspace.study import Study
-from instrument import scan_pattern, simulate_counts
+from instrument import simulate_counts
 from instrument.injection import inject_faults
-from instrument.scan import ScanPattern
+from instrument.scan import ScanPattern, scan_pattern
 from orbit import trajectory
 from orbit.flight import start_over
 from orbit.propagation import Trajectory
@@ -49,7 +49,7 @@ class Flight:
         if not pattern.sees_earth(np.arange(min(line_count, 1000))).any():
             raise InputError("the run ends before its first view of the Earth; lengthen it", place="observation.orbits")
         land = read_emissivity(observation.land_emissivity) if observation.land_emissivity else None
-        ForwardModel(study.true_responses(), "fine", progress)
+        ForwardModel(study.true_responses(), "fine", progress=progress)
         return cls(
             study, scene, path, start, pattern, line_count, characterise(study, settings=study.ground_test), land
         )

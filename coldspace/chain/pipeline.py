@@ -20,8 +20,7 @@ from coldspace.steps.calibrate import calibrate_file
 from coldspace.steps.retrieve import retrieve_in_blocks
 from coldspace.study import Study, load_study
 from coldspace.study.keys import files_in
-from retrieval.chunks import sounding_channels
-from retrieval.window.products import window_channels
+from retrieval.abilities import NOTHING_TO_RETRIEVE, can_retrieve
 from userio import InputError
 from userio.files import write_text
 from userio.netcdf import open_netcdf
@@ -69,9 +68,10 @@ def run(
     study = load_study(study)
     channels = study.responses()
     flight = Flight.plan(study, progress)
-    if not (sounding_channels(channels).any() or window_channels(channels)):
-        cause = "none is in a CO2 band (15 or 4.3 um) and there is no pair of windows, so nothing can be retrieved"
-        raise InputError(f"{cause}; add such channels, or use `simulate` and `calibrate`", place="channels")
+    if not can_retrieve(channels):
+        raise InputError(
+            f"{NOTHING_TO_RETRIEVE}; add such channels, or use `simulate` and `calibrate`", place="channels"
+        )
     ForwardModel(channels, progress=progress)
     settings = study.retrieval.expecting_clouds() if study.observation.clouds else study.retrieval
 

@@ -31,7 +31,7 @@ def summarise(
         "start": f"{first}Z",
         "end": f"{last}Z",
         "scan_lines": counts.sizes["scanline"],
-        **validate(retrieval, truth, progress).as_dict(),
+        **validate(retrieval, truth, progress=progress).as_dict(),
         "calibration": _calibration(radiances, truth),
     }
 

@@ -8,7 +8,7 @@ from atmosphere.scene import SceneColumns, SurfaceType
 from coldspace.study import Study
 from radiometry.multichannel import band_temperatures
 from radiometry.storage import RADIANCE_UNITS, channels_to_dataset
-from retrieval.variables import VARIABLES, Variable
+from retrieval.outputs.variables import VARIABLES, Variable
 from retrieval.window.products import window_channels
 from userio.cf import attributes, choice_attributes
 

@@ -13,9 +13,8 @@ from coldspace.output.tables import Table, Tabulated
 from coldspace.study import PRESETS, Study, load_study
 from instrument import Hardware, channel_noise
 from instrument.parts.channels import ChannelSettings
-from retrieval.driver import is_sounder
+from retrieval.abilities import can_retrieve
 from retrieval.information.selection import Selection, Target, check_count, select_channels
-from retrieval.window.products import window_channels
 from userio import InputError, InputWarning, limits
 from userio.progress import Progress, silent
 
@@ -64,6 +63,7 @@ def choose_channels(
     target: Target = "temperature",
     profiles: xr.Dataset | None = None,
     zenith: float = 0.0,
+    *,
     progress: Progress = silent,
 ) -> ChannelChoice:
     """Put the `count` candidates that best serve `target` on the study's hardware.
@@ -75,11 +75,13 @@ def choose_channels(
     offered = _candidates(study, candidates)
     check_count(count, len(offered))
     responses = [each.response(str(each.name)) for each in offered]
-    selection = select_channels(responses, _noise(study, offered, count), count, target, profiles, zenith, progress)
+    selection = select_channels(
+        responses, _noise(study, offered, count), count, target, profiles, zenith, progress=progress
+    )
 
     chosen = _with_channels(study, [offered[index] for index in sorted(selection.indices)])
     chosen = chosen.changed({"name": study.name or f"{study.preset}, best {count} for {target}"})
-    if not (is_sounder(chosen.responses()) or window_channels(chosen.responses())):
+    if not can_retrieve(chosen.responses()):
         text = "no chosen channel lies in a band of CO2, so `run` will have nothing to retrieve; ask for more channels"
         warnings.warn(text, InputWarning, stacklevel=2)
     return ChannelChoice(chosen, target, offered, selection)

@@ -106,12 +106,13 @@ def channel_sheet(
     study: Study | str | Path = "sounder",
     profiles: xr.Dataset | None = None,
     zenith: float = 0.0,
+    *,
     progress: Progress = silent,
 ) -> ChannelSheet:
     """What a study's channels can tell with the noise of its hardware, over `profiles` or the standard atmospheres."""
     study = load_study(study)
     return ChannelSheet(
-        study.title, information_content(study.responses(), channel_noise(study), profiles, zenith, progress)
+        study.title, information_content(study.responses(), channel_noise(study), profiles, zenith, progress=progress)
     )
 
 

@@ -11,8 +11,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
-from calibration.flight.series import runs
 from calibration.quality import MEANINGS, Quality
+from calibration.series import runs
 from coldspace.output.cells import Rounded
 from coldspace.output.tables import Table
 from coldspace.report.figures.maps import Field, world_map

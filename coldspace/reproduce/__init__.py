@@ -9,7 +9,7 @@ from userio.progress import Progress, silent
 PAPERS = ("gong", "zhao", "wang", "knyazev", "zeng")
 
 
-def reproduce_paper(paper: str, progress: Progress = silent) -> Reproduction:
+def reproduce_paper(paper: str, *, progress: Progress = silent) -> Reproduction:
     """The figures of "gong", "zhao", "wang", "knyazev" or "zeng" beside ours, our misses included."""
     if paper.lower() not in PAPERS:
         raise InputError(f"'{paper}' is not one of the papers; {suggestion(paper, PAPERS)}")

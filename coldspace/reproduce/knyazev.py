@@ -93,7 +93,7 @@ class _Experiment:
 def _measure(aerosol: Aerosol, progress: Progress) -> _Experiment:
     ascents, random = real_soundings().isel(profile=slice(None, None, _EVERY)), np.random.default_rng(1988)
     air, channels = real_columns(ascents, random).profiles, (*load_study("zhao-7").responses(), *_SLANT)
-    fine, haze = ForwardModel(channels, "fine", progress), aerosol.optical_depth(air)
+    fine, haze = ForwardModel(channels, "fine", progress=progress), aerosol.optical_depth(air)
     views = [fine.run(air, angle, aerosol=haze, aerosol_scale=aerosol.scale(channels)).radiance for angle in _ZENITH]
     radiance = np.stack(views, axis=1)
     # Kosmos-1151 had two radiometers: one that looked down, and one that scanned.

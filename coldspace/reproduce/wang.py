@@ -91,7 +91,7 @@ def _through_real_air(progress: Progress) -> tuple[Table, list[Comparison]]:
     channels, truth = study.responses(), real_columns(ascents, random)
     air, reflectivity = truth.profiles, 1 - truth.emissivity[:, 0]
     zenith, sun = random.uniform(0, 50, len(air)), random.uniform(20, 70, len(air))
-    fine = ForwardModel(channels, "fine", progress)
+    fine = ForwardModel(channels, "fine", progress=progress)
     by_night, by_day = (fine.run(air, zenith, truth.emissivity, angle) for angle in (None, sun))
     radiances = as_measured(ascents, air, by_day.radiance, channel_noise(study), random, zenith, sun)
 

@@ -113,7 +113,7 @@ def _information(channels: list[Channel], nedn: np.ndarray) -> list[Comparison]:
 def _solvers(preset: str, progress: Progress) -> Table:
     study, ascents, random = load_study(preset), real_soundings(), np.random.default_rng(1974)
     channels, truth = study.responses(), real_columns(ascents, random)
-    radiance = ForwardModel(channels, "fine", progress).run(truth.profiles, 0.0, truth.emissivity).radiance
+    radiance = ForwardModel(channels, "fine", progress=progress).run(truth.profiles, 0.0, truth.emissivity).radiance
     radiances = as_measured(ascents, truth.profiles, radiance, channel_noise(study), random)
 
     rows = []

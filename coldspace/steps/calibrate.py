@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from calibration import GroundTest, apply_calibration, fit_calibration, read_level1b
+from calibration import read_level1b
 from calibration.characterisation import without_characterisation
+from calibration.flight.fit import fit_calibration
+from calibration.flight.pixels.product import apply_calibration
 from calibration.ground.characterise import read_characterisation
+from calibration.ground.settings import GroundTest
 from calibration.quality import MEANINGS, Quality
 from coldspace.output.netcdf import write_blocks
 from coldspace.output.places import check_output
@@ -29,6 +32,7 @@ def calibrate_file(
     output: str | Path,
     report: str | Path | None = None,
     characterisation: str | Path | None = None,
+    *,
     progress: Progress = silent,
 ) -> dict[str, Any]:
     """Calibrate a counts.nc or a NOAA level 1b file into `output`, and return a summary.

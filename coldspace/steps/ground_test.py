@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from calibration import fit_ground_test, read_ground_test
 from calibration.characterisation import FITTED_TERMS
 from calibration.ground.chamber import simulate_ground_test
-from calibration.ground.measurements import COLUMNS
+from calibration.ground.fit import fit_ground_test
+from calibration.ground.measurements import COLUMNS, read_ground_test
 from coldspace.output.netcdf import write_netcdf
 from coldspace.output.places import staged
 from coldspace.output.tables import Table

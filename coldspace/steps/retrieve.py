@@ -24,7 +24,7 @@ from retrieval.bias import SAMPLE
 from retrieval.inputs.ancillary import read_forecast
 from retrieval.inputs.matching import match_channels
 from retrieval.inputs.soundings import Layout
-from retrieval.products import Quality
+from retrieval.outputs.products import Quality
 from userio import InputError
 from userio.cf import flag_name
 from userio.netcdf import LIBRARY_FAULTS, open_netcdf
@@ -71,7 +71,7 @@ def retrieve_in_blocks(
     check_output(output, path, response, truth, settings.first_guess)
     with open_netcdf(path) as radiances, open_netcdf(truth) if truth and settings.known else nullcontext() as known:
         sizes = Layout.of(radiances).sizes
-        channels, noise = _instrument(radiances, study, response)
+        channels, nedn = _instrument(radiances, study, response)
         _prepare(match_channels(radiances, channels), response or (None if study else path), runner.progress)
         forecast = read_forecast(settings.first_guess) if settings.first_guess else None
         along = "scanline" if "scanline" in sizes else next(map(str, sizes), None)
@@ -82,7 +82,7 @@ def retrieve_in_blocks(
             given = {"radiances": radiances, "known": known, "first_guess": forecast}
             return {name: _cut(dataset, along, length, rows) for name, dataset in given.items()}
 
-        common: dict[str, Any] = {"channels": channels, "settings": settings, "noise": noise}
+        common: dict[str, Any] = {"channels": channels, "settings": settings, "nedn": nedn}
         if settings.bias_correction:
             common["bias"] = retrieval.estimate_bias(**inputs(slice(None, None, 1 + count // (4 * SAMPLE))), **common)
         tally = _Tally()

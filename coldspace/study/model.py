@@ -8,7 +8,7 @@ import tomli_w
 from pydantic import Field, field_validator
 
 from atmosphere.aerosol import Aerosol
-from calibration import GroundTest
+from calibration.ground.settings import GroundTest
 from coldspace.design.requirements import Requirements
 from coldspace.output.tables import Table
 from coldspace.study.keys import assign, flattened

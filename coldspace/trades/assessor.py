@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import astropy.units as u
 import numpy as np
 
-from calibration import characterise
 from calibration.characterisation import Characterisation, characterisations_of
+from calibration.ground.characterise import characterise
 from coldspace.chain.flight import Flight
 from coldspace.design.sheet import DesignSheet
 from coldspace.study import Study
@@ -21,8 +21,8 @@ from instrument.footprint import zenith_angle
 from instrument.scan import LARGEST_ZENITH_DEG, ScanPattern
 from instrument.signal.radiometer import Radiometer, build_radiometer
 from radiometry.multichannel import band_derivatives, band_temperatures
-from retrieval.driver import is_sounder
-from retrieval.error_analysis import ErrorBudget, Linearisation, RmsError, linearise
+from retrieval.abilities import is_sounder
+from retrieval.information.error_analysis import ErrorBudget, Linearisation, RmsError, linearise
 from userio import InputWarning
 from userio.progress import Progress, silent
 

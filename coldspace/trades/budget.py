@@ -15,7 +15,7 @@ from coldspace.trades.assessor import Assessor
 from coldspace.trades.radiance_errors import errors_by_flaw
 from instrument.signal.noise import total_noise
 from radiometry.storage import RADIANCE_UNITS
-from retrieval.error_analysis import RmsError
+from retrieval.information.error_analysis import RmsError
 from userio.progress import Progress, silent
 
 TOTAL = "total"
@@ -119,7 +119,7 @@ class Budget(Tabulated):
         return Table("Retrieved error, rms in K; temperature by Zhao's score", header, rows)
 
 
-def error_budget(study: Study | str | Path = "sounder", progress: Progress = silent) -> Budget:
+def error_budget(study: Study | str | Path = "sounder", *, progress: Progress = silent) -> Budget:
     """Where a study's errors come from, for optimal estimation under a clear sky. It takes seconds, not a run."""
     sheet = design_sheet(study)
     study, noise = sheet.study, dict(sheet.noise_by_source)

@@ -15,7 +15,7 @@ from coldspace.output.tables import Table, Tabulated
 from coldspace.study import Study, load_study
 from coldspace.trades.assessor import Assessment, Assessor
 from coldspace.trades.ranges import Range, read_ranges
-from retrieval.driver import is_sounder
+from retrieval.abilities import is_sounder
 from userio import InputError
 from userio.errors import suggestion
 from userio.files import check_writable, write_text

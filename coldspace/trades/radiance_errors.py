@@ -8,10 +8,10 @@ import astropy.units as u
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from calibration import characterise
 from calibration.characterisation import Characterisation, characterisations_of
 from calibration.flight.thermometers import THERMOMETER_SMOOTHING_S
 from calibration.flight.track import GAIN_SMOOTHING_S
+from calibration.ground.characterise import characterise
 from coldspace.study import Study
 from instrument.signal.circuit import lag_coefficients
 from instrument.signal.radiometer import Radiometer, build_radiometer

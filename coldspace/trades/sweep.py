@@ -20,7 +20,7 @@ from coldspace.trades.assessor import Assessor
 from coldspace.trades.ranges import Axis, read_axes
 from coldspace.workers import map_tasks
 from radiometry.storage import RADIANCE_UNITS, channels_to_dataset
-from retrieval.driver import is_sounder
+from retrieval.abilities import is_sounder
 from userio import InputError
 from userio.cf import attributes, choice_attributes
 from userio.files import check_writable, write_bytes

@@ -54,7 +54,7 @@ class Validation(Tabulated):
 
 
 def validate(
-    retrieval: xr.Dataset | str | Path, truth: xr.Dataset | str | Path, progress: Progress = silent
+    retrieval: xr.Dataset | str | Path, truth: xr.Dataset | str | Path, *, progress: Progress = silent
 ) -> Validation:
     """Score a retrieval against a truth.nc, or against the profiles from which its radiances were made.
 

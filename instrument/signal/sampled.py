@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
-from scipy.signal import lfilter
 
 from instrument.signal.circuit import Circuit, lag_coefficients
 
@@ -67,5 +66,7 @@ def _shortfall(waveform: np.ndarray, time_constant: float, tick: float) -> np.nd
     """The waveform less its first-order lag, which is what an RC high-pass lets through."""
     share, decay = lag_coefficients(time_constant, tick, tick)
     settled = np.average(waveform[0].ravel(), weights=decay ** np.arange(waveform[0].size)[::-1])
+    from scipy.signal import lfilter  # most of a second to import, and seldom needed
+
     passed, _ = lfilter([share, -share], [1, -decay], waveform.ravel(), zi=[-share * settled])
     return passed.reshape(waveform.shape)

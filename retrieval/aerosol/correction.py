@@ -61,7 +61,7 @@ def retrieve_with_aerosol(
     known: xr.Dataset,
     scale: ArrayLike = 1.0,
     channels: Sequence[Channel] | None = None,
-    noise: np.ndarray | None = None,
+    nedn: np.ndarray | None = None,
 ) -> xr.Dataset:
     """The optical depth of an unknown aerosol, and the temperature with and without it in the kernels.
 
@@ -72,9 +72,9 @@ def retrieve_with_aerosol(
     `known` is a set of profiles, of which the air's temperature is not used. It must have
     `skin_temperature` and `emissivity`, since a haze looks much like a cooler surface. Its `h2o` and
     `o3` are used if it has them; otherwise the depth takes in what the climatology's gases miss.
-    `channels` and `noise` are as in `retrieve`. By day, the slant views' short-wave channels are left out.
+    `channels` and `nedn` are as in `retrieve`. By day, the slant views' short-wave channels are left out.
     """
-    problem, slant, zenith = pose_views(radiances, known, channels, noise)
+    problem, slant, zenith = pose_views(radiances, known, channels, nedn)
     guess = problem.guess.column
     if np.shape(scale) not in ((), (slant.shape[2],)):
         raise InputError(f"give one number, or one for each of the {slant.shape[2]} channels", place="scale")
@@ -109,7 +109,7 @@ def retrieve_with_aerosol(
 
 
 def pose_views(
-    radiances: xr.Dataset, known: xr.Dataset, channels: Sequence[Channel] | None = None, noise: np.ndarray | None = None
+    radiances: xr.Dataset, known: xr.Dataset, channels: Sequence[Channel] | None = None, nedn: np.ndarray | None = None
 ) -> tuple[Problem, np.ndarray, np.ndarray]:
     """The first view's problem, and the other views' radiances (profile, view, channel) and zenith angles."""
     layout = Layout.of(radiances)
@@ -120,7 +120,7 @@ def pose_views(
         raise InputError(f"the known profiles lack {' and '.join(missing)}; add it", known.encoding.get("source"))
     radiances = radiances.transpose("profile", "view", ...)
     matched, shape = match_channels(radiances, channels), (layout.sizes["profile"], layout.sizes["view"])
-    views = read_soundings(radiances, matched, noise)
+    views = read_soundings(radiances, matched, nedn)
     first = views.take(slice(None, None, shape[1]))
 
     gases: dict[Known, str] = {"humidity": "h2o", "ozone": "o3"}

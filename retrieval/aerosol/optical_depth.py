@@ -44,21 +44,21 @@ def retrieve_optical_depth(
     profiles: Profiles,
     radiance: ArrayLike,
     zenith: ArrayLike,
-    noise: ArrayLike,
+    nedn: ArrayLike,
     scale: ArrayLike = 1.0,
     emissivity: ArrayLike = 1.0,
 ) -> OpticalDepth:
     """The absorption that the gases of `profiles` leave unexplained. Knyazev (1988), eqs. 1 to 4.
 
     `radiance` is on (sounding, view, channel), and NaN leaves a measurement out. `zenith` is by view and
-    `noise` by channel, or either by sounding too. `scale`, his α, is by channel. The temperatures of
+    `nedn` by channel, or either by sounding too. `scale`, his α, is by channel. The temperatures of
     `profiles`, air and skin, are taken as they are, and there is no sun.
 
     The depth is a sum over ten slabs of equal mass, none negative, so it is monotone by construction.
     The search ends as soon as Φ ≤ 1.
     """
     radiance = np.asarray(radiance, dtype=float)
-    zenith, noise, scale = _checked(model, profiles, radiance, zenith, noise, scale)
+    zenith, nedn, scale = _checked(model, profiles, radiance, zenith, nedn, scale)
     emissivity = np.broadcast_to(emissivity, radiance.shape[::2])
     relative_pressure = profiles.pressure / profiles.surface_pressure[:, None]
     ramps = np.clip(relative_pressure[..., None] * _SLABS - np.arange(_SLABS), 0, 1)
@@ -70,9 +70,9 @@ def retrieve_optical_depth(
             model.run(columns, angle, emissivity[rows], aerosol=depth, aerosol_scale=scale, jacobians=True)
             for angle in zenith[rows].T
         ]
-        residual = (radiance[rows] - np.stack([view.radiance for view in views], axis=1)) / noise[rows, None]
+        residual = (radiance[rows] - np.stack([view.radiance for view in views], axis=1)) / nedn[rows, None]
         jacobian = np.stack([view.jacobians.aerosol @ ramps[rows] for view in views if view.jacobians], axis=1)
-        jacobian /= noise[rows, None, :, None]
+        jacobian /= nedn[rows, None, :, None]
         return residual.reshape(len(rows), -1), jacobian.reshape(len(rows), -1, _SLABS)
 
     slabs = np.zeros((len(profiles), _SLABS))
@@ -103,7 +103,7 @@ def _step(slabs: np.ndarray, residual: np.ndarray, jacobian: np.ndarray, freedom
 
 
 def _checked(
-    model: ForwardModel, profiles: Profiles, radiance: np.ndarray, zenith: ArrayLike, noise: ArrayLike, scale: ArrayLike
+    model: ForwardModel, profiles: Profiles, radiance: np.ndarray, zenith: ArrayLike, nedn: ArrayLike, scale: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     soundings, channels = len(profiles), len(model.channels)
     if radiance.ndim != 3 or radiance.shape[::2] != (soundings, channels):
@@ -113,13 +113,13 @@ def _checked(
         )
     try:
         zenith = np.broadcast_to(np.asarray(zenith, dtype=float), radiance.shape[:2])
-        noise = np.broadcast_to(np.asarray(noise, dtype=float), (soundings, channels))
+        nedn = np.broadcast_to(np.asarray(nedn, dtype=float), (soundings, channels))
         scale = np.broadcast_to(np.asarray(scale, dtype=float), channels)
     except ValueError:
         raise InputError(
             f"give a zenith angle for each of the {radiance.shape[1]} views, "
             f"and a noise and a scale for each of the {channels} channels"
         ) from None
-    if (noise <= 0).any() or not (scale >= 0).all():
+    if (nedn <= 0).any() or not (scale >= 0).all():
         raise InputError("every channel's noise must be more than 0, and its scale at least 0")
-    return zenith, noise, scale
+    return zenith, nedn, scale

@@ -26,6 +26,7 @@ def information_content(
     nedn: ArrayLike,
     profiles: xr.Dataset | None = None,
     zenith: float = 0.0,
+    *,
     progress: Progress = silent,
 ) -> xr.Dataset:
     """What these channels, with this noise, can tell: by channel, by level and in all (Rodgers 2000, chapter 2).

@@ -44,6 +44,7 @@ def select_channels(
     target: Target = "temperature",
     profiles: xr.Dataset | None = None,
     zenith: float = 0.0,
+    *,
     progress: Progress = silent,
 ) -> Selection:
     """The `count` candidates that leave the least error in `target`, with all else unknown.

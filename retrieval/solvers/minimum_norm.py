@@ -1,6 +1,5 @@
 """Zhao's (1982) solver: the smallest change of temperatures, skin and one grey emissivity that fits."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -14,6 +13,7 @@ from atmosphere.climatology.regimes import H2O, O3, TEMPERATURE
 from atmosphere.profiles import Profiles, complete_profiles
 from atmosphere.transfer.model import Radiances
 from radiometry import Channel
+from radiometry.multichannel import band_radiances
 from retrieval.problem import Fit, Problem
 from retrieval.scoring import ZHAO_LAYER_STEP
 from retrieval.solvers.estimate import Estimate, innovation_covariance
@@ -29,16 +29,12 @@ _STALLED = 0.9
 _GASES = slice(H2O.start, O3.stop)
 
 
-def _black_radiance(channels: Sequence[Channel], temperature: np.ndarray) -> np.ndarray:
-    return np.column_stack([channel.radiance(temperature) for channel in channels])
-
-
 @lru_cache(maxsize=16)
 def sky_factors(channels: tuple[Channel, ...]) -> np.ndarray:
     """Zhao's F′ by channel, in R↓ = F′ B(Tₛ)(1 − τₛ) (eq. 2), fitted to the true sky of climatological atmospheres."""
     profiles = complete_profiles(draw_atmospheres(200, seed=0, wide=False))
     run = ForwardModel(channels).run(profiles, np.zeros(len(profiles)))
-    opaque = _black_radiance(channels, profiles.skin_temperature) * (1 - run.surface_transmittance)
+    opaque = band_radiances(channels, profiles.skin_temperature[:, None]) * (1 - run.surface_transmittance)
     weight = run.surface_transmittance + 1e-12
     return np.sum(weight * run.downwelling, axis=0) / np.sum(weight * opaque, axis=0)
 
@@ -53,7 +49,7 @@ class _ZhaoSky:
     def run(self, profiles: Profiles, zenith: np.ndarray, emissivity: np.ndarray, **conditions: Any) -> Radiances:
         run = self.model.run(profiles, zenith, emissivity=emissivity, **conditions)
         through = run.surface_transmittance
-        sky = self.factors * _black_radiance(self.channels, profiles.skin_temperature) * (1 - through)
+        sky = self.factors * band_radiances(self.channels, profiles.skin_temperature[:, None]) * (1 - through)
         return replace(run, radiance=run.radiance + (1 - emissivity) * through * (sky - run.downwelling))
 
 

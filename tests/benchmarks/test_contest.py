@@ -23,7 +23,7 @@ SUMS = contest.Contest(
 
 
 def test_the_ratio_is_above_one_when_we_are_faster(monkeypatch):
-    monkeypatch.setattr(contest, "microseconds_each", lambda work, count: 2.0 if work is SUMS.ours else 50.0)
+    monkeypatch.setattr(contest, "microseconds_each", lambda sides, _: [2 if s is SUMS.ours else 50 for s in sides])
     result = contest.hold(SUMS)
     assert [result[key] for key in ("ours", "peer", "unit", "ratio")] == [2, 50, "µs per term", 25]
 

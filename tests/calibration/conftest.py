@@ -5,11 +5,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from calibration import characterise, read_level1b
+from calibration import read_level1b
+from calibration.ground.characterise import characterise
 from calibration.level1b.avhrr import avhrr_counts
 from coldspace.study import load_study
-from instrument import scan_pattern, simulate_counts
+from instrument import simulate_counts
 from instrument.counts import FILL_VALUE
+from instrument.scan import scan_pattern
 from orbit import geolocate, trajectory
 from orbit.earth import duration
 

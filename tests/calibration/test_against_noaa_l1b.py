@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from calibration import Quality, brightness_temperatures, calibrate, fit_calibration
+from calibration import Quality, brightness_temperatures, calibrate
 from calibration.bands import BandCorrection, bands_of
 from calibration.characterisation import without_characterisation
+from calibration.flight.fit import fit_calibration
 from calibration.level1b.avhrr import avhrr_counts
 from radiometry.storage import channels_from_dataset
 

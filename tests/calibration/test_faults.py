@@ -6,7 +6,8 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from calibration import Quality, calibrate, fit_calibration
+from calibration import Quality, calibrate
+from calibration.flight.fit import fit_calibration
 from instrument.counts import count_values
 from instrument.injection import inject_faults
 from userio import InputError

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from calibration import Quality, apply_calibration, brightness_temperatures, calibrate, fit_calibration
+from calibration import Quality, brightness_temperatures, calibrate
 from calibration.characterisation import without_characterisation
+from calibration.flight.fit import fit_calibration
+from calibration.flight.pixels.product import apply_calibration
 from userio import InputError
 
 

@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
 
-from calibration import GroundTest, characterise, fit_ground_test, read_ground_test
+from calibration.ground.characterise import characterise
+from calibration.ground.fit import fit_ground_test
+from calibration.ground.measurements import read_ground_test
+from calibration.ground.settings import GroundTest
 from instrument import Hardware
 from radiometry import Channel
 from userio import InputError, InputWarning

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from calibration import calibrate, characterise
+from calibration import calibrate
 from calibration.characterisation import without_characterisation
+from calibration.ground.characterise import characterise
 from instrument import channel_noise
 
 

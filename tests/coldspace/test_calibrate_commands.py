@@ -7,7 +7,8 @@ import pytest
 import xarray as xr
 
 import coldspace
-from calibration import calibrate, characterise
+from calibration import calibrate
+from calibration.ground.characterise import characterise
 
 SHORT = {"observation.orbits": 0.002, "scanner.sample_stride": 50, "ground_test.samples": 10}
 STUDY = """

@@ -6,9 +6,10 @@ import pytest
 from pydantic import ValidationError
 from pytest import approx
 
-from instrument import Hardware, channel_noise, scan_pattern
+from instrument import Hardware, channel_noise
 from instrument.footprint import footprint, scan_mtf, zenith_angle
 from instrument.parts.drive import RPM, Drive, ramp_time
+from instrument.scan import scan_pattern
 from instrument.signal.noise import noise_by_source
 from instrument.signal.radiometer import build_radiometer
 from radiometry import planck

@@ -3,9 +3,10 @@ import pytest
 import xarray as xr
 from pytest import approx
 
-from instrument import Hardware, channel_noise, scan_pattern, simulate_counts
+from instrument import Hardware, channel_noise, simulate_counts
 from instrument.chamber import chamber_counts
 from instrument.counts import FILL_VALUE, count_values
+from instrument.scan import scan_pattern
 from instrument.signal.radiometer import build_radiometer
 from radiometry.multichannel import band_radiances
 from userio import InputError

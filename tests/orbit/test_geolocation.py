@@ -4,7 +4,8 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from orbit import Orbit, earth, geolocate, ground_positions, start_over, trajectory
+from orbit import Orbit, earth, geolocate, ground_positions, trajectory
+from orbit.flight import start_over
 from userio import InputError
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:numpy.ndarray size changed")

@@ -1,6 +1,6 @@
 import pytest
 
-from orbit import read_tle
+from orbit.tle import read_tle
 from userio import InputError
 
 NOAA_19 = (

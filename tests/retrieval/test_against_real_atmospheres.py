@@ -34,7 +34,7 @@ def test_validation_sets(measure, shared_data, name, preset, limit):
 def test_crtm_s_file_as_it_is(shared_data):
     crtm = xr.load_dataset(shared_data / "reference/crtm_noaa18_hirs.nc")
     channels = read_responses(shared_data / "reference/noaa18_hirs_response.csv")
-    result = retrieve(crtm, channels, noise=channel_noise(load_study("hirs4")))
+    result = retrieve(crtm, channels, nedn=channel_noise(load_study("hirs4")))
     found, true = (on_zhao_layers(each["pressure"].values, each["temperature"].values) for each in (result, crtm))
     assert (result["quality"] == 0).all()
     assert zhao_score(found - true[:, None]) < 2

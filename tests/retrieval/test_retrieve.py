@@ -7,8 +7,8 @@ from atmosphere import complete_profiles, demo_scene
 from coldspace.study import load_study
 from radiometry.storage import channels_from_dataset
 from retrieval import RetrievalSettings, estimate_bias, retrieve
-from retrieval.error_analysis import linearise
-from retrieval.products import Quality
+from retrieval.information.error_analysis import linearise
+from retrieval.outputs.products import Quality
 from retrieval.scoring import on_zhao_layers, zhao_score
 from userio import InputError, InputWarning
 

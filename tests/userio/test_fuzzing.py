@@ -7,7 +7,7 @@ import warnings
 import pytest
 
 from atmosphere.formats import read_emissivity, read_profiles
-from orbit import read_tle
+from orbit.tle import read_tle
 from radiometry import read_responses
 from userio import InputError, InputWarning
 from userio.packing import read_bytes

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from userio.compiled import kernel
+from userio.machine.compiled import kernel
 
 WING_CUTOFF = 25.0  # cm-1 from the centre: beyond it the continua take over
 

@@ -13,7 +13,7 @@ from atmosphere.transfer.kernel.lanes import Lanes, aligned_zeros, double, load,
 from atmosphere.transfer.kernel.nodes import NODE, Columns, describe_nodes, most_nodes, place_nodes
 from atmosphere.transfer.kernel.optics import attenuation, planck, planck_slope
 from atmosphere.transfer.kernel.sweeps import BY_LEVEL, LEAK, OVERCAST, TRANSMITTANCE
-from userio.compiled import kernel
+from userio.machine.compiled import kernel
 
 BY_COLUMN = ("skin_temperature", "emissivity", "cloud_pressure", "cloud_fraction")
 

@@ -15,10 +15,10 @@ from atmosphere.spectroscopy.library import Library, load_library
 from atmosphere.transfer.reduction.fit import RECIPES, PointSet, Reduction, covered_part, reduce_channel
 from radiometry import Channel
 from userio import InputError
-from userio.cache import cache_folder
 from userio.files import write_text
+from userio.machine.cache import cache_folder
+from userio.machine.threads import thread_count
 from userio.progress import Progress, silent
-from userio.threads import thread_count
 
 SHIPPED_REDUCTIONS = Path(__file__).parents[2] / "data" / "reduced_presets.json"
 

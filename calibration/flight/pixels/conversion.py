@@ -5,7 +5,7 @@ import numpy as np
 
 from calibration.bands import Band, BandCorrection
 from radiometry.planck_law import C1, C2
-from userio.compiled import kernel
+from userio.machine.compiled import kernel
 
 _F = np.float32
 _MANTISSA_BITS = 23

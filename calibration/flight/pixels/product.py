@@ -11,9 +11,10 @@ from calibration.flight.pixels.conversion import convert, kernel_counts
 from calibration.flight.pixels.equation import line_equations
 from calibration.flight.pixels.flags import frozen_lines, pixel_flags
 from calibration.flight.pixels.uncertainty import line_errors, propagate
-from calibration.quality import FLAG_TYPE, NO_RADIANCE, Quality, flag_attributes, flagged
+from calibration.quality import FLAG_TYPE, NO_RADIANCE, Quality, flagged, quality_attributes
 from radiometry.storage import RADIANCE_UNITS
-from userio.threads import run_in_slices
+from userio.cf import attributes
+from userio.machine.threads import run_in_slices
 
 WORTH_A_THREAD = 1 << 20  # pixels of one channel
 _BLOCK_PIXELS = 1 << 16  # few enough for each step to find the last one's result in the processor's cache
@@ -33,10 +34,10 @@ VARIABLES: dict[str, dict[str, object]] = {
         "standard_name": "toa_brightness_temperature",
         "ancillary_variables": "quality u_independent u_structured u_common",
     },
-    "u_independent": {"units": "K", "long_name": "standard uncertainty from errors of each pixel alone"},
-    "u_structured": {"units": "K", "long_name": "standard uncertainty from errors shared by neighbouring pixels"},
-    "u_common": {"units": "K", "long_name": "standard uncertainty from errors shared by all pixels"},
-    "quality": flag_attributes("why the pixel is not to be trusted; 0 is good"),
+    "u_independent": attributes("K", "standard uncertainty from errors of each pixel alone"),
+    "u_structured": attributes("K", "standard uncertainty from errors shared by neighbouring pixels"),
+    "u_common": attributes("K", "standard uncertainty from errors shared by all pixels"),
+    "quality": quality_attributes("why the pixel is not to be trusted; 0 is good"),
 }
 _FROM_THE_FIT = ["nedn", "gain", "blackbody_temperature", "view_quality"]
 _SPENT = [

@@ -10,7 +10,7 @@ from calibration.flight.pixels.conversion import convert_to_temperature, kernel_
 from calibration.flight.pixels.equation import line_equations
 from calibration.flight.pixels.flags import frozen_lines
 from calibration.flight.pixels.product import SWATH, VARIABLES, WORTH_A_THREAD, calibrate
-from userio.threads import run_in_slices
+from userio.machine.threads import run_in_slices
 
 
 def brightness_temperatures(counts: xr.Dataset) -> xr.DataArray:

@@ -10,7 +10,7 @@ from calibration.bands import Band
 from calibration.characterisation import Characterisation
 from calibration.flight.pixels.equation import as_records
 from calibration.quality import FLAG_TYPE, Quality
-from userio.compiled import kernel
+from userio.machine.compiled import kernel
 
 _F = np.float32
 _TOLERANCE_K = 0.1

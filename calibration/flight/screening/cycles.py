@@ -8,8 +8,8 @@ from calibration.flight.lines import Lines
 from calibration.flight.screening.departures import Departures, find_departures
 from calibration.flight.screening.schedule import Schedule
 from calibration.flight.screening.views import QUANTISATION_VARIANCE, Views, cannot_be_constant
-from calibration.flight.series import distance_to_nearest, median, running_median, runs, sample_of
 from calibration.quality import FLAG_TYPE, Quality, flagged
+from calibration.series import distance_to_nearest, median, running_median, runs, sample_of
 
 NEARBY_S = 20.0
 """A line can do without a view of its own if there is a good one this near."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from calibration.flight.series import (
+from calibration.series import (
     median,
     robust_sigma,
     running_mean,

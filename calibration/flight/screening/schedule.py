@@ -9,7 +9,7 @@ import numpy as np
 
 from calibration.flight.lines import Lines
 from calibration.flight.screening.views import Views
-from calibration.flight.series import runs
+from calibration.series import runs
 
 _PAIRED_SWEEPS = 2  # the blackbody's view comes at most this long after that of space
 

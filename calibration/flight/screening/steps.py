@@ -13,8 +13,8 @@ from calibration.flight.counts import read_rows, usable_range
 from calibration.flight.lines import Lines
 from calibration.flight.screening.cycles import Cycles
 from calibration.flight.screening.schedule import Schedule
-from calibration.flight.series import median, running_median, runs
 from calibration.quality import Quality
+from calibration.series import median, running_median, runs
 
 _SUPPORT = (16, 2)  # cycles on each side that measure a step: with views on every line, and with sparse ones
 _CONTEXT_LINES = 20  # on each side of a step, to show how much the scene changes by itself

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from calibration.flight.counts import converter_range, read_rows
-from calibration.flight.series import median, sample_of
+from calibration.series import median, sample_of
 from instrument.counts import FILL_VALUE
 
 SPIKE_SIGMAS = 6.0

@@ -52,7 +52,7 @@ def calibrate(
             )
         else:
             page = (pages[0] if pages else output.parent / f"{output.stem}.html") if report else None
-            summaries = [calibrate_file(files[0], output, page, characterisation, progress)]
+            summaries = [calibrate_file(files[0], output, page, characterisation, progress=progress)]
     if as_json:
         print_json({"files": summaries} if to_folder else summaries[0])
     elif to_folder:

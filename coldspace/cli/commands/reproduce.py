@@ -23,7 +23,7 @@ def reproduce(
     if csv:
         check_output(csv)
     with progress_bars() as progress:
-        reproduction = reproduce_paper(paper, progress)
+        reproduction = reproduce_paper(paper, progress=progress)
     if csv:
         reproduction.write_csv(csv)
     if as_json:

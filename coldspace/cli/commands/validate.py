@@ -25,7 +25,7 @@ def validate(
     if csv:
         check_output(csv, retrieval, truth)
     with progress_bars() as progress:
-        validation = validate(retrieval, truth, progress)
+        validation = validate(retrieval, truth, progress=progress)
     if csv:
         validation.write_csv(csv)
     if as_json:

@@ -56,8 +56,9 @@ def test_the_shipped_points_are_as_good_as_a_new_fit(hirs):
 
 def test_the_truth_has_other_and_more_points(hirs, profiles, kelvins):
     fine = ForwardModel(hirs.channels, "fine")
-    assert (fine.point_counts >= hirs.point_counts).all()
-    assert fine.point_counts.sum() > 1.3 * hirs.point_counts.sum()
+    many, few = (np.array([len(each.points) for each in model._reductions]) for model in (fine, hirs))
+    assert (many >= few).all()
+    assert many.sum() > 1.3 * few.sum()
     difference = abs(kelvins(fine, fine.run(profiles).radiance) - kelvins(hirs, hirs.run(profiles).radiance))
     assert 0 < difference.min() < difference.max() < 0.1
 

@@ -159,7 +159,7 @@ def test_a_regional_scene_is_flown_over(shared_data, tmp_path):
         (["absent.toml"], "absent.toml"),
         (["hirs5"], "did you mean"),
         (["hirs4", "--set", "observation.orbits=0.0001"], "observation.orbits"),
-        (["--set", 'channels=[{centre="900 cm-1",width="35 cm-1"}]'], "channels: none is in a CO2 band"),
+        (["--set", 'channels=[{centre="900 cm-1",width="35 cm-1"}]'], "channels: no channel is in a CO2 band"),
         (["--workers", "2", "--scheduler", "tcp://127.0.0.1:1"], "not both"),
     ],
 )

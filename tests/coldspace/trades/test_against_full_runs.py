@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 import coldspace
-from calibration import calibrate, characterise
+from calibration import calibrate
+from calibration.ground.characterise import characterise
 from coldspace.design.sheet import design_sheet
 from coldspace.study import load_study
 from coldspace.trades.budget import error_budget

@@ -26,14 +26,14 @@ def slant_views(depth):
 @pytest.mark.parametrize("column", [0, 0.05, 0.3, 1.5])
 def test_an_evenly_mixed_aerosol_is_found(column):
     depth = column * AIR.pressure / AIR.surface_pressure[:, None]
-    found = retrieve_optical_depth(WINDOW, AIR, slant_views(depth), ANGLES, noise=0.02)
+    found = retrieve_optical_depth(WINDOW, AIR, slant_views(depth), ANGLES, nedn=0.02)
     assert found.converged.all()
     assert found.depth == pytest.approx(depth, abs=0.01)
 
 
 def test_the_depth_is_monotone_whatever_is_measured():
     radiance = np.random.default_rng(1).normal(slant_views(Aerosol().optical_depth(AIR)), 5)
-    found = retrieve_optical_depth(WINDOW, AIR, radiance, ANGLES, noise=0.1)
+    found = retrieve_optical_depth(WINDOW, AIR, radiance, ANGLES, nedn=0.1)
     assert (np.diff(found.depth) > -1e-12).all()
     assert (found.depth >= 0).all()
     assert not found.converged.all()
@@ -41,10 +41,10 @@ def test_the_depth_is_monotone_whatever_is_measured():
 
 def test_a_sounding_that_cannot_be_had_does_not_touch_the_others():
     radiance = slant_views(Aerosol().optical_depth(AIR))
-    whole = retrieve_optical_depth(WINDOW, AIR, radiance, ANGLES, noise=0.1)
+    whole = retrieve_optical_depth(WINDOW, AIR, radiance, ANGLES, nedn=0.1)
     radiance[0], radiance[1, 0] = np.nan, np.nan
     air = replace(AIR, skin_temperature=np.where(np.arange(6) == 2, np.nan, AIR.skin_temperature))
-    found = retrieve_optical_depth(WINDOW, air, radiance, ANGLES, noise=0.1)
+    found = retrieve_optical_depth(WINDOW, air, radiance, ANGLES, nedn=0.1)
     assert found.converged[:3].tolist() == [False, True, False]
     assert np.isnan(found.depth[[0, 2]]).all()
     assert (found.depth[3:] == whole.depth[3:]).all()
@@ -52,11 +52,11 @@ def test_a_sounding_that_cannot_be_had_does_not_touch_the_others():
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"radiance": np.ones((6, 2))}, "shape"), ({"zenith": [0, 1, 2]}, "2 views"), ({"noise": 0}, "more than 0")],
+    [({"radiance": np.ones((6, 2))}, "shape"), ({"zenith": [0, 1, 2]}, "2 views"), ({"nedn": 0}, "more than 0")],
 )
 def test_bad_arguments_are_named(change, message):
     with pytest.raises(InputError, match=message):
-        retrieve_optical_depth(WINDOW, AIR, **{"radiance": np.ones((6, 2, 1)), "zenith": ANGLES, "noise": 0.1} | change)
+        retrieve_optical_depth(WINDOW, AIR, **{"radiance": np.ones((6, 2, 1)), "zenith": ANGLES, "nedn": 0.1} | change)
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@ import pytest
 
 from atmosphere.climatology import draw_atmospheres
 from retrieval import RetrievalSettings, retrieve
-from retrieval.products import Quality
+from retrieval.outputs.products import Quality
 
 LIKELY = RetrievalSettings(clouds="likely")
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from atmosphere.climatology.regimes import H2O, H2O_KNOTS, TEMPERATURE
 from atmosphere.profiles.totals import total_ozone, total_water_vapour
+from radiometry.multichannel import band_temperatures
 from retrieval.problem import Problem
 from retrieval.solvers.estimate import Estimate
 from retrieval.state import CLOUD_FRACTION, CLOUD_TOP, EMISSIVITY, SKIN, Column, emissivity_basis
@@ -105,8 +106,5 @@ def _hide_below_cloud(answers: dict[str, np.ndarray], opaque: np.ndarray, below:
 
 def _in_brightness_temperature(problem: Problem, computed: np.ndarray) -> np.ndarray:
     """Measured minus computed, K."""
-    pairs = np.stack([problem.soundings.radiance, computed]).T
-    kelvins = np.array(
-        [each.brightness_temperature(pair) for each, pair in zip(problem.model.channels, pairs, strict=True)]
-    )
-    return (kelvins[..., 0] - kelvins[..., 1]).T
+    measured, modelled = band_temperatures(problem.model.channels, np.stack([problem.soundings.radiance, computed]))
+    return measured - modelled

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from retrieval.products import Quality
+from retrieval.outputs.products import Quality
 from userio.cf import attributes, choice_attributes, flag_attributes
 
 _LEVEL, _CHANNEL = ("level",), ("channel",)

@@ -1,0 +1,1 @@
+"""What a retrieval reports, and how retrieval.nc describes it."""
