@@ -22,7 +22,7 @@ from userio.machine.threads import run_in_slices
 from userio.progress import Progress
 
 _FEWEST_CHANNELS = 3
-_MOST_SOUNDINGS, _MOST_MATRIX_ELEMENTS = 192, 2_000_000
+_MOST_SOUNDINGS, _MOST_MATRIX_ELEMENTS = 256, 2_000_000
 _OF_AN_IMAGER = ("surface_pressure", "first_guess_skin_temperature")
 
 

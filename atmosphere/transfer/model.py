@@ -87,7 +87,7 @@ class ForwardModel:
     @cached_property
     def spectroscopy_uncertainty(self) -> np.ndarray:
         """What the line data and the continua may be wrong by in each channel, in K."""
-        return np.array([band_mean(channel, spectroscopic_uncertainty) for channel in self.channels])
+        return np.array([_spectroscopy_uncertainty(channel) for channel in self.channels])
 
     @property
     def model_uncertainty(self) -> np.ndarray:
@@ -142,6 +142,11 @@ class ForwardModel:
     @cached_property
     def _blocks(self) -> Blocks:
         return _joined(tuple(self._reductions), self._library.path)
+
+
+@lru_cache(maxsize=128)
+def _spectroscopy_uncertainty(channel: Channel) -> float:
+    return band_mean(channel, spectroscopic_uncertainty)
 
 
 @lru_cache(maxsize=2)  # a long file is retrieved in many calls, each with a model of its own
