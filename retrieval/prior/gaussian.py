@@ -24,12 +24,11 @@ def blend(weights: np.ndarray, means: np.ndarray, covariances: np.ndarray, befor
     """The mean and covariance of a mixture, whose `weights` were `beforehand` until the radiances were seen.
 
     Weights are (sounding, member) and `means` (sounding, member, element). The members'
-    `covariances` may be the same for all soundings, and then lack the first axis.
+    `covariances` may be the same for all soundings, and then lack the first axis. The result has their precision.
     """
     weights = np.where(weights > _NEGLIGIBLE, weights, 0)
     mean = np.vecmat(weights, means)
-    apart = means - mean[:, None]
-    covariance = (apart.mT * weights[:, None]) @ apart
-    flat = covariances.reshape(*covariances.shape[:-2], -1)
-    covariance += np.vecmat(weights.astype(flat.dtype), flat).reshape(covariance.shape)
+    apart, shares = (means - mean[:, None]).astype(covariances.dtype), weights.astype(covariances.dtype)
+    covariance = (apart.mT * shares[:, None]) @ apart
+    covariance += np.vecmat(shares, covariances.reshape(*covariances.shape[:-2], -1)).reshape(covariance.shape)
     return Gaussian(mean, covariance, 2 * rel_entr(weights, beforehand).sum(axis=1))

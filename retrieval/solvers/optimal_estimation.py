@@ -37,5 +37,5 @@ def _narrowed_prior(problem: Problem, rough: np.ndarray, fit: Fit) -> Gaussian:
     jacobian[..., lowest] += jacobian[..., SKIN]
     of_air = replace(fit, jacobian=jacobian[..., AIR])
     unexplained = fit.residual + np.matvec(fit.jacobian, rough) - np.matvec(of_air.jacobian, air.mean)
-    spread = innovation_covariance(of_air, of_air.jacobian @ air.covariance)
+    spread = innovation_covariance(of_air, of_air.jacobian.astype(air.covariance.dtype) @ air.covariance)
     return problem.joined(air, problem.guess.surface.gaussian_given(unexplained, jacobian[..., SURFACE], spread))
