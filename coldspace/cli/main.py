@@ -25,7 +25,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
 for _module in _COMMAND_MODULES:
-    app.add_typer(importlib.import_module(f"coldspace.cli.commands.{_module}").commands)
+    _commands = importlib.import_module(f"coldspace.cli.commands.{_module}").commands
+    for _command in _commands.registered_commands:
+        # The list of commands wraps a short help that it is given, but cuts off one that it derives.
+        _command.short_help = (_command.help or _command.callback.__doc__).partition("\n\n")[0]
+    app.add_typer(_commands)
 
 
 def _print_version(asked: bool) -> None:

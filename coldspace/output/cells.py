@@ -40,6 +40,11 @@ def fixed(value: float | None, decimals: int = 2, signed: bool = False) -> str:
     return f"{value:{'+' if signed else ''}z.{decimals}f}"
 
 
+def significant(value: float, figures: int = 3) -> str:
+    """A number to a fixed count of figures, for a column whose values differ by orders of magnitude."""
+    return f"{value:#.{figures}g}".removesuffix(".") if math.isfinite(value) else NOT_AVAILABLE
+
+
 def numeric_columns(cells: Sequence[Sequence[str]], count: int) -> list[bool]:
     """Which of the `count` columns hold only numbers."""
     return [all(_NUMBER.fullmatch(row[column]) for row in cells) for column in range(count)]

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from calibration.quality import MEANINGS, Quality
 from calibration.series import runs
-from coldspace.output.cells import Rounded
+from coldspace.output.cells import Rounded, significant
 from coldspace.output.tables import Table
 from coldspace.report.figures.maps import Field, world_map
 from coldspace.report.figures.signals import clearest_channel
@@ -121,7 +121,7 @@ def _channel_table(summary: dict[str, Any], sample: xr.Dataset) -> Table:
         [
             row["name"],
             Rounded(row["centre_cm1"], 1),
-            row["nedn"],
+            significant(row["nedn"]),
             median("brightness_temperature", index, 1),
             *(median(name, index, 3) for name in _UNCERTAINTIES),
             Rounded(100 * row["good_fraction"], 1),

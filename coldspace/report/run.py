@@ -10,7 +10,7 @@ from atmosphere import ForwardModel, complete_profiles, standard_atmospheres
 from atmosphere.climatology.grid import to_levels
 from coldspace.chain.summary import sampled_lines
 from coldspace.design.sheet import design_sheet
-from coldspace.output.cells import Rounded
+from coldspace.output.cells import Rounded, significant
 from coldspace.output.tables import Table
 from coldspace.report.figures import levels, maps, signals
 from coldspace.report.page import embedded, figure_style, png, render
@@ -121,7 +121,7 @@ def _calibration_table(channels: list[dict]) -> Table:
         [
             channel["name"],
             Rounded(channel["centre_cm1"], 1),
-            f"{channel['nedn']:.2g}",
+            significant(channel["nedn"]),
             *(None if channel[key] is None else Rounded(channel[key], 3) for key in ("median_error_k", "rms_error_k")),
             Rounded(100 * channel["flagged_fraction"], 1),
         ]

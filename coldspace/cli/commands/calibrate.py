@@ -7,6 +7,7 @@ import typer
 
 from coldspace.cli.options import JsonOption, SchedulerOption, WorkersOption
 from coldspace.cli.terminal import print_json, print_table, progress_bars
+from coldspace.output.cells import significant
 from userio import InputError
 
 commands = typer.Typer()
@@ -68,7 +69,9 @@ def _good(summary: dict[str, Any]) -> str:
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
-    rows = [[row["name"], f"{row['centre_cm1']:.1f}", row["nedn"], _good(row)] for row in summary["channels"]]
+    rows = [
+        [row["name"], f"{row['centre_cm1']:.1f}", significant(row["nedn"]), _good(row)] for row in summary["channels"]
+    ]
     title = f"{summary['platform'] or 'Simulated counts'}: {summary['lines']} lines, {_good(summary)} good"
     print_table(title, ["Channel", "cm-1", "Noise, mW/(m2 sr cm-1)", "Good"], rows)
     for key, heading in (("flags", "Flagged values"), ("faulty_lines", "Lines with a fault in a view or thermometer")):

@@ -123,7 +123,9 @@ def test_a_hidden_setting_changes_only_counts_and_telemetry(hidden):
 
 
 def test_clouds_are_reported_apart():
-    summary = coldspace.run(short(observation__orbits=0.25, observation__clouds=True, scanner__line_stride=20)).summary
+    results = coldspace.run(short(observation__orbits=0.25, observation__clouds=True, scanner__line_stride=20))
+    summary = results.summary
+    assert f"truly clear, its errors are {summary['by_sky']['clear']['temperature_rms_k']:.2f} K" in results.report()
     for sky in summary["by_sky"].values():
         assert sky["temperature_rms_k"] < 0.7 * sky["first_guess_temperature_rms_k"]
     assert (

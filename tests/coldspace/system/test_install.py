@@ -34,3 +34,9 @@ def test_help_imports_nothing_heavy():
     modules = python("-X", "importtime", "-m", "coldspace", "--help").stderr
     assert "typer" in modules
     assert [name for name in ("numpy", "astropy", "xarray", "pydantic", "matplotlib") if name in modules] == []
+
+
+def test_help_cuts_no_description_short():
+    listed = python("-m", "coldspace", "--help").stdout.partition("Commands:")[2]
+    assert "with flags and uncertainties." in " ".join(listed.split())
+    assert "..." not in listed
