@@ -61,7 +61,7 @@ class Radiances:
 class ForwardModel:
     """Radiances and Jacobians for any channels at least 2 cm⁻¹ wide, from 600 to 2850 cm⁻¹.
 
-    A channel is reduced to a few monochromatic points on first use, which takes about half a second,
+    A channel is reduced to a few monochromatic points on first use, which takes about a second,
     and is then cached. `points="fine"` is a larger set, chosen apart, for simulating the truth.
     """
 
