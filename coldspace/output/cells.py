@@ -40,9 +40,11 @@ def fixed(value: float | None, decimals: int = 2, signed: bool = False) -> str:
     return f"{value:{'+' if signed else ''}z.{decimals}f}"
 
 
-def significant(value: float, figures: int = 3) -> str:
+def significant(value: float | None, figures: int = 3) -> str:
     """A number to a fixed count of figures, for a column whose values differ by orders of magnitude."""
-    return f"{value:#.{figures}g}".removesuffix(".") if math.isfinite(value) else NOT_AVAILABLE
+    if value is None or not math.isfinite(value):
+        return NOT_AVAILABLE
+    return f"{value:#.{figures}g}".removesuffix(".")
 
 
 def numeric_columns(cells: Sequence[Sequence[str]], count: int) -> list[bool]:
